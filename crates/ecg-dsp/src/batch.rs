@@ -1,0 +1,41 @@
+//! One operation over many signals, on all cores.
+
+use crate::error::check_length;
+use crate::{DspError, Sample};
+use ndarray::{Array2, ArrayView2};
+use rayon::prelude::*;
+
+/// Applies `operation` to each row on rayon's current pool. The results, which must be of one length,
+/// are the rows of the output.
+///
+/// ```
+/// use ecg_dsp::{Resampler, batch};
+///
+/// let windows = ndarray::Array2::<f32>::ones((100, 720));
+/// let resampler = Resampler::new(360.0, 250.0)?;
+/// assert_eq!(batch::map_rows(windows.view(), |row| Ok(resampler.apply(row)))?.dim(), (100, 500));
+/// # Ok::<(), ecg_dsp::DspError>(())
+/// ```
+pub fn map_rows<T: Sample>(
+    rows: ArrayView2<'_, T>,
+    operation: impl Fn(&[T]) -> Result<Vec<T>, DspError> + Sync,
+) -> Result<Array2<T>, DspError> {
+    if rows.nrows() == 0 {
+        return Ok(Array2::zeros((0, 0)));
+    }
+    let apply = |index: usize| match rows.row(index).as_slice() {
+        Some(row) => operation(row),
+        None => operation(&rows.row(index).to_vec()),
+    };
+    let first = apply(0)?;
+    let mut output = Array2::zeros((rows.nrows(), first.len()));
+    if let Some(values) = output.as_slice_mut().filter(|values| !values.is_empty()) {
+        let (head, rest) = values.split_at_mut(first.len());
+        head.copy_from_slice(&first);
+        rest.par_chunks_mut(first.len()).enumerate().try_for_each(|(index, target)| {
+            let row = apply(index + 1)?;
+            check_length(target.len(), row.len()).map(|()| target.copy_from_slice(&row))
+        })?;
+    }
+    Ok(output)
+}

@@ -1,0 +1,110 @@
+//! Recursive filters as cascades of second-order sections.
+
+pub(crate) mod cascade;
+mod design;
+
+use crate::{Boundary, DspError, Sample};
+use cascade::{Section, State};
+pub use design::Band;
+
+/// A recursive filter for one sampling rate.
+///
+/// A sample that is not finite spoils the output around it, so split a signal at its gaps first. Prefer
+/// `f64` when a corner lies below about a thousandth of the rate.
+///
+/// ```
+/// use ecg_dsp::Filter;
+///
+/// let hum: Vec<f64> = (0..2000).map(|i| (std::f64::consts::TAU * 50.0 * i as f64 / 500.0).sin()).collect();
+/// let quiet = Filter::notch(50.0, 2.0, 500.0)?.zero_phase(&hum);
+/// assert!(quiet[1000..1010].iter().all(|x| x.abs() < 1e-3));
+/// # Ok::<(), ecg_dsp::DspError>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Filter<T = f64> {
+    sections: Vec<Section<T>>,
+}
+
+impl<T: Sample> Filter<T> {
+    /// A Butterworth filter with `order` prototype poles (1 to 24), so twice as many for a pass or stop band.
+    pub fn butterworth(order: usize, band: Band, rate: f64) -> Result<Self, DspError> {
+        Ok(Self { sections: design::butterworth(order, band, rate)?.into_iter().map(Section::new).collect() })
+    }
+
+    /// A notch at `frequency` that is `width` hertz wide at -3 dB.
+    pub fn notch(frequency: f64, width: f64, rate: f64) -> Result<Self, DspError> {
+        Ok(Self { sections: vec![Section::new(design::notch(frequency, width, rate)?)] })
+    }
+
+    /// This filter followed by `next`, which must be for the same rate.
+    #[must_use]
+    pub fn then(mut self, next: &Self) -> Self {
+        self.sections.extend_from_slice(&next.sections);
+        self
+    }
+
+    /// The sections as `[b0, b1, b2, 1, a1, a2]`, SciPy's layout.
+    pub fn sections(&self) -> Vec<[T; 6]> {
+        self.sections.iter().map(|s| [s.b[0], s.b[1], s.b[2], T::one(), s.a[0], s.a[1]]).collect()
+    }
+
+    /// Filters forwards from rest, as SciPy's `sosfilt` does.
+    pub fn causal(&self, samples: &[T]) -> Vec<T> {
+        let mut output = samples.to_vec();
+        self.running().process(&mut output);
+        output
+    }
+
+    /// A causal filter, at rest, that keeps its state from one chunk to the next.
+    pub fn running(&self) -> RunningFilter<T> {
+        RunningFilter { filter: self.clone(), states: vec![[T::zero(); 2]; self.sections.len()] }
+    }
+
+    /// Filters forwards and backwards, as SciPy's `sosfiltfilt` does: no delay, and the gain squared.
+    /// A signal shorter than SciPy's padding gets as much padding as it has samples for.
+    pub fn zero_phase(&self, samples: &[T]) -> Vec<T> {
+        let mut output = samples.to_vec();
+        self.zero_phase_in_place(&mut output);
+        output
+    }
+
+    /// [`Filter::zero_phase`] in the caller's buffer.
+    pub fn zero_phase_in_place(&self, samples: &mut [T]) {
+        let Some(last) = samples.len().checked_sub(1) else { return };
+        let first_order = self.sections.iter().filter(|s| s.a[1].is_zero() && s.b[2].is_zero()).count();
+        let padding = (3 * (2 * self.sections.len() + 1 - first_order)).min(last).max(1) as isize;
+        let extension = |from: isize| -> Vec<T> {
+            (from..from + padding).map(|i| Boundary::Antireflect.at(samples, i)).collect()
+        };
+        let (mut head, mut tail) = (extension(-padding), extension(last as isize + 1));
+
+        let mut states = vec![[T::zero(); 2]; self.sections.len()];
+        cascade::settle(&self.sections, &mut states, head[0]);
+        for part in [&mut head[..], samples, &mut tail[..]] {
+            (T::kernels().filter_forward)(&self.sections, &mut states, part);
+        }
+        cascade::settle(&self.sections, &mut states, tail[tail.len() - 1]);
+        for part in [&mut tail[..], samples] {
+            (T::kernels().filter_backward)(&self.sections, &mut states, part);
+        }
+    }
+}
+
+/// A [`Filter`] with its memory, for signals that arrive in chunks. It never allocates.
+#[derive(Debug, Clone)]
+pub struct RunningFilter<T = f64> {
+    filter: Filter<T>,
+    states: Vec<State<T>>,
+}
+
+impl<T: Sample> RunningFilter<T> {
+    /// Filters the next chunk in place.
+    pub fn process(&mut self, chunk: &mut [T]) {
+        (T::kernels().filter_forward)(&self.filter.sections, &mut self.states, chunk);
+    }
+
+    /// Forgets the past, as if the input had always been `level`.
+    pub fn settle(&mut self, level: T) {
+        cascade::settle(&self.filter.sections, &mut self.states, level);
+    }
+}

@@ -1,0 +1,44 @@
+//! Samples in, samples out: the signal processing under `ecg-biometrics`.
+//!
+//! Everything is generic over `f32` and `f64`, takes its parameters in seconds and hertz, and picks its
+//! instruction set at run time. A [`Filter`], [`Resampler`], [`Dwt`], [`Autocorrelation`] or [`Dct`] is a
+//! plan: make it once and run it often, from any thread.
+//!
+//! ```
+//! use ecg_dsp::{Band, Filter, Signal};
+//!
+//! let samples: Vec<f64> = (0..3600).map(|i| 5.0 + (i as f64 * 0.2).sin()).collect();
+//! let signal = Signal::new(samples, 360.0)?.resample(250.0)?;
+//! let filter = Filter::butterworth(2, Band::Pass(0.8, 40.0), signal.rate())?;
+//! let clean = filter.zero_phase(signal.samples());
+//! assert!(ecg_dsp::stats::mean(&clean).abs() < 0.05);
+//! # Ok::<(), ecg_dsp::DspError>(())
+//! ```
+
+mod autocorrelation;
+pub mod batch;
+mod boundary;
+mod dct;
+mod error;
+mod filter;
+pub mod interpolate;
+mod kernels;
+mod median;
+mod resample;
+mod sample;
+pub mod scale;
+mod signal;
+mod simd;
+pub mod stats;
+mod wavelet;
+
+pub use autocorrelation::{Autocorrelation, AutocorrelationScratch};
+pub use boundary::Boundary;
+pub use dct::Dct;
+pub use error::DspError;
+pub use filter::{Band, Filter, RunningFilter};
+pub use median::running_median;
+pub use resample::Resampler;
+pub use sample::Sample;
+pub use signal::Signal;
+pub use wavelet::{Decomposition, Dwt, Shrinkage, Wavelet};

@@ -1,0 +1,82 @@
+use crate::error::{check_range, check_rate};
+use crate::{Boundary, DspError, Resampler, Sample, running_median, stats};
+use ndarray::ArrayView1;
+
+/// One lead's samples with their rate. Units are free, and NaN marks a missing sample.
+///
+/// ```
+/// let signal = ecg_dsp::Signal::new(vec![0.0; 5000], 500.0)?;
+/// assert_eq!(signal.duration(), 10.0);
+/// assert_eq!(signal.between(2.0, 4.0)?.samples().len(), 1000);
+/// # Ok::<(), ecg_dsp::DspError>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Signal<T = f64> {
+    samples: Vec<T>,
+    rate: f64,
+}
+
+impl<T: Sample> Signal<T> {
+    /// Joins samples to their rate in hertz. Fails without samples or with an impossible rate.
+    pub fn new(samples: impl Into<Vec<T>>, rate: f64) -> Result<Self, DspError> {
+        check_rate(rate)?;
+        let samples = samples.into();
+        if samples.is_empty() { Err(DspError::Empty) } else { Ok(Self { samples, rate }) }
+    }
+
+    /// Like [`Signal::new`], from an `ndarray` view of any stride.
+    pub fn from_view(samples: ArrayView1<'_, T>, rate: f64) -> Result<Self, DspError> {
+        Self::new(samples.to_vec(), rate)
+    }
+
+    /// The samples; never empty.
+    pub fn samples(&self) -> &[T] {
+        &self.samples
+    }
+
+    /// Gives up the samples without copying them.
+    pub fn into_samples(self) -> Vec<T> {
+        self.samples
+    }
+
+    /// The sampling rate in hertz.
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    /// The length in seconds.
+    pub fn duration(&self) -> f64 {
+        self.samples.len() as f64 / self.rate
+    }
+
+    /// The same signal in another precision.
+    pub fn cast<U: Sample>(&self) -> Signal<U> {
+        Signal { samples: self.samples.iter().map(|x| U::of(x.widen())).collect(), rate: self.rate }
+    }
+
+    /// The part from `start` to `end` seconds, cut to what exists. Fails if nothing is left.
+    pub fn between(&self, start: f64, end: f64) -> Result<Self, DspError> {
+        check_range("the start", start, 0.0..=f64::MAX, "zero or more seconds")?;
+        check_range("the end", end, start..=f64::INFINITY, "later than the start")?;
+        let index = |seconds: f64| ((seconds * self.rate).round() as usize).min(self.samples.len());
+        Self::new(&self.samples[index(start)..index(end)], self.rate)
+    }
+
+    /// The signal at another rate. Unlike a bare [`Resampler`], it keeps an offset out of the filter,
+    /// so raw counts get neither ripple nor drooping edges.
+    pub fn resample(&self, rate: f64) -> Result<Self, DspError> {
+        let resampler = Resampler::new(self.rate, rate)?.with_boundary(Boundary::Constant);
+        let offset = Some(stats::mean(&self.samples)).filter(|mean| mean.is_finite()).unwrap_or(T::zero());
+        let centred: Vec<T> = self.samples.iter().map(|&x| x - offset).collect();
+        let mut samples = resampler.apply(&centred);
+        samples.iter_mut().for_each(|x| *x += offset);
+        Self::new(samples, resampler.output_rate())
+    }
+
+    /// The signal less its running median over `window` seconds.
+    pub fn remove_baseline(&self, window: f64) -> Result<Self, DspError> {
+        let mut samples = running_median(&self.samples, window, self.rate)?;
+        samples.iter_mut().zip(&self.samples).for_each(|(baseline, &x)| *baseline = x - *baseline);
+        Self::new(samples, self.rate)
+    }
+}

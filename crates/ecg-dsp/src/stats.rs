@@ -1,0 +1,129 @@
+//! Summaries of samples. A mean, deviation or quantile of no samples is NaN.
+
+use crate::Sample;
+use crate::simd::{Vector, level};
+use fearless_simd::{dispatch, prelude::*};
+
+/// The arithmetic mean.
+pub fn mean<T: Sample>(samples: &[T]) -> T {
+    let (groups, rest) = samples.as_chunks::<8>();
+    let mut sums = [0.0; 8];
+    for group in groups {
+        sums.iter_mut().zip(group).for_each(|(sum, x)| *sum += x.widen());
+    }
+    T::of((sums.iter().sum::<f64>() + rest.iter().map(|x| x.widen()).sum::<f64>()) / samples.len() as f64)
+}
+
+/// The standard deviation, dividing by the number of samples.
+pub fn deviation<T: Sample>(samples: &[T]) -> T {
+    let mean = mean(samples).widen();
+    T::of((samples.iter().map(|x| (x.widen() - mean).powi(2)).sum::<f64>() / samples.len() as f64).sqrt())
+}
+
+/// The median. Reorders `samples`.
+pub fn median<T: Sample>(samples: &mut [T]) -> T {
+    quantile(samples, 0.5)
+}
+
+/// The value that `share` (0 to 1) of the samples lie below, interpolated as NumPy does. Reorders `samples`.
+pub fn quantile<T: Sample>(samples: &mut [T], share: f64) -> T {
+    let Some(last) = samples.len().checked_sub(1) else { return T::nan() };
+    let position = share.clamp(0.0, 1.0) * last as f64;
+    let (_, &mut value, above) =
+        samples.select_nth_unstable_by(position as usize, |a, b| a.widen().total_cmp(&b.widen()));
+    if position.fract() == 0.0 { value } else { value + (range(above).0 - value) * T::of(position.fract()) }
+}
+
+/// The lowest and the highest sample, passing over NaN; `(inf, -inf)` if there is none.
+pub fn range<T: Sample>(samples: &[T]) -> (T, T) {
+    (T::kernels().range)(samples)
+}
+
+pub(crate) fn dispatch_range<T: Sample>(samples: &[T]) -> (T, T) {
+    dispatch!(level(), simd => range_with(simd, samples))
+}
+
+#[inline(always)]
+fn range_with<S: Simd, T: Sample>(simd: S, samples: &[T]) -> (T, T) {
+    let lanes = Vector::<T, S>::LEN;
+    let mut low = Vector::<T, S>::splat(simd, T::infinity());
+    let mut high = -low;
+    let groups = samples.chunks_exact(lanes);
+    let rest = groups.remainder();
+    for group in groups {
+        let x = Vector::<T, S>::from_slice(simd, group);
+        (low, high) = (x.simd_lt(low).select(x, low), x.simd_gt(high).select(x, high));
+    }
+    rest.iter().fold((low.reduce_min(), high.reduce_max()), |(low, high), &x| (low.min(x), high.max(x)))
+}
+
+/// The position of the first highest value, passing over NaN.
+pub fn argmax<T: Sample>(samples: &[T]) -> Option<usize> {
+    let highest = range(samples).1;
+    samples.iter().position(|&x| x == highest)
+}
+
+/// The sum of products, over the length of the shorter input.
+pub fn dot<T: Sample>(a: &[T], b: &[T]) -> T {
+    (T::kernels().dot)(a, b)
+}
+
+pub(crate) fn dispatch_dot<T: Sample>(a: &[T], b: &[T]) -> T {
+    let len = a.len().min(b.len());
+    dispatch!(level(), simd => dot_with(simd, &a[..len], &b[..len]))
+}
+
+#[inline(always)]
+fn dot_with<S: Simd, T: Sample>(simd: S, a: &[T], b: &[T]) -> T {
+    let lanes = Vector::<T, S>::LEN;
+    let mut sums = [Vector::<T, S>::splat(simd, T::zero()); 4];
+    let (a, b) = (a.chunks_exact(4 * lanes), b.chunks_exact(4 * lanes));
+    let (a_rest, b_rest) = (a.remainder().chunks_exact(lanes), b.remainder().chunks_exact(lanes));
+    let tail: T = a_rest.remainder().iter().zip(b_rest.remainder()).map(|(&a, &b)| a * b).sum();
+    for (a, b) in a.zip(b) {
+        for (i, sum) in sums.iter_mut().enumerate() {
+            let a = Vector::<T, S>::from_slice(simd, &a[i * lanes..][..lanes]);
+            *sum = a.mul_add(Vector::<T, S>::from_slice(simd, &b[i * lanes..][..lanes]), *sum);
+        }
+    }
+    for (a, b) in a_rest.zip(b_rest) {
+        sums[0] = Vector::<T, S>::from_slice(simd, a).mul_add(Vector::<T, S>::from_slice(simd, b), sums[0]);
+    }
+    ((sums[0] + sums[1]) + (sums[2] + sums[3])).reduce_sum() + tail
+}
+
+/// Pearson's correlation over the length of the shorter input; zero if either is flat.
+///
+/// ```
+/// assert!((ecg_dsp::stats::correlation(&[1.0f64, 2.0, 3.0], &[9.0, 7.0, 5.0]) + 1.0).abs() < 1e-12);
+/// ```
+pub fn correlation<T: Sample>(a: &[T], b: &[T]) -> T {
+    let len = a.len().min(b.len());
+    let (mean_a, mean_b) = (mean(&a[..len]), mean(&b[..len]));
+    let [ab, aa, bb] = a.iter().zip(b).fold([0.0; 3], |[ab, aa, bb], (&a, &b)| {
+        let (a, b) = ((a - mean_a).widen(), (b - mean_b).widen());
+        [ab + a * b, aa + a * a, bb + b * b]
+    });
+    T::of(if aa == 0.0 || bb == 0.0 { 0.0 } else { ab / (aa.sqrt() * bb.sqrt()) })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::testing::{assert_close, noise, on_every_level};
+
+    #[test]
+    fn every_instruction_set_agrees_with_plain_loops() {
+        on_every_level(|| {
+            for len in 0..140 {
+                let mut x = noise::<f64>(len + 1);
+                let expected: f64 = x.iter().zip(&x[1..]).map(|(a, b)| a * b).sum();
+                assert_close(&[dot(&x, &x[1..])], &[expected], 1e-12);
+                assert_close(&[dot(&noise::<f32>(len), &noise(len + 1)[1..])], &[expected], 1e-4);
+                x[len / 2] = f64::NAN;
+                let plain = x.iter().fold((f64::INFINITY, -f64::INFINITY), |(a, b), &x| (a.min(x), b.max(x)));
+                assert_eq!(range(&x), plain);
+            }
+        });
+    }
+}

@@ -1,0 +1,181 @@
+//! One level of the transform, either way.
+//!
+//! In polyphase form both directions are the same sum: two inputs (even and odd samples, or the two bands)
+//! pass through a 2 x 2 matrix of short filters.
+
+use super::Wavelet;
+use crate::simd::{MAX_LANES, Vector, level};
+use crate::{Boundary, Sample};
+use fearless_simd::{dispatch, prelude::*};
+
+/// Output pairs a tile; small enough that a tile's inputs stay in the first-level cache.
+const TILE: usize = 512;
+/// Vectors of output that are computed together.
+const UNROLL: usize = 4;
+
+/// For each delay, `[first to first, second to first, first to second, second to second]`.
+type Taps<T> = Vec<[T; 4]>;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Bank<T> {
+    analysis: Taps<T>,
+    synthesis: Taps<T>,
+}
+
+impl<T: Sample> Bank<T> {
+    pub fn new(wavelet: &Wavelet) -> Self {
+        let (a, s) = (&wavelet.analysis, &wavelet.synthesis);
+        // Each high-pass is the other direction's low-pass with every second sign changed.
+        let evens = || (0..a.len()).step_by(2).rev();
+        Self {
+            analysis: evens().map(|k| [a[k + 1], a[k], s[k + 1], -s[k]].map(T::of)).collect(),
+            synthesis: evens().map(|k| [s[k], a[k], s[k + 1], -a[k + 1]].map(T::of)).collect(),
+        }
+    }
+
+    pub fn split_len(&self, len: usize, boundary: Boundary) -> usize {
+        match boundary {
+            Boundary::Periodization => len.div_ceil(2),
+            _ => (len - 1) / 2 + self.analysis.len(),
+        }
+    }
+
+    /// The approximation and the details of `x`, which is not empty.
+    pub fn split(&self, x: &[T], boundary: Boundary) -> (Vec<T>, Vec<T>) {
+        let reach = self.analysis.len() - 1;
+        let lead = if boundary == Boundary::Periodization { reach } else { 2 * reach };
+        let len = self.split_len(x.len(), boundary);
+        let (mut low, mut high) = (Vec::with_capacity(len), Vec::with_capacity(len));
+        let (mut tile, mut spare) = (Tile::new(len, reach), Vec::new());
+        for start in (0..len).step_by(TILE) {
+            let count = TILE.min(len - start);
+            let pairs =
+                boundary.window(x, 2 * start as isize - lead as isize, 2 * (count + reach), &mut spare);
+            let (first, second) = dispatch!(level(), simd => tile.split(simd, pairs, &self.analysis, count));
+            low.extend_from_slice(first);
+            high.extend_from_slice(second);
+        }
+        (low, high)
+    }
+
+    /// The `len` samples that two bands stand for. An empty band counts as zeros.
+    pub fn merge(&self, low: &[T], high: &[T], len: usize, boundary: Boundary) -> Vec<T> {
+        let reach = self.synthesis.len() - 1;
+        let (lead, skip) =
+            if boundary == Boundary::Periodization { (reach.div_ceil(2), reach % 2) } else { (0, 0) };
+        let pairs = (len + skip).div_ceil(2);
+        let mut output = vec![T::zero(); 2 * pairs];
+        let (mut tile, mut spare) = (Tile::new(pairs, reach), Vec::new());
+        for (index, output) in output.chunks_mut(2 * TILE).enumerate() {
+            let count = output.len() / 2;
+            for (band, input) in [low, high].into_iter().zip(tile.inputs()) {
+                if !band.is_empty() {
+                    let start = (index * TILE) as isize - lead as isize;
+                    input[..count + reach].copy_from_slice(Boundary::Periodic.window(
+                        band,
+                        start,
+                        count + reach,
+                        &mut spare,
+                    ));
+                }
+            }
+            dispatch!(level(), simd => tile.merge(simd, &self.synthesis, output));
+        }
+        output.drain(..skip);
+        output.truncate(len);
+        output
+    }
+}
+
+/// Two inputs and two outputs, each with room for a last, partly used group of vectors.
+struct Tile<T> {
+    buffer: Vec<T>,
+    stride: usize,
+}
+
+impl<T: Sample> Tile<T> {
+    fn new(len: usize, reach: usize) -> Self {
+        let stride = len.min(TILE).next_multiple_of(UNROLL * MAX_LANES) + reach;
+        Self { buffer: vec![T::zero(); 4 * stride], stride }
+    }
+
+    #[inline(always)]
+    fn inputs(&mut self) -> [&mut [T]; 2] {
+        self.buffer[..2 * self.stride].split_at_mut(self.stride).into()
+    }
+
+    #[inline(always)]
+    fn split<S: Simd>(&mut self, simd: S, pairs: &[T], taps: &Taps<T>, count: usize) -> (&[T], &[T]) {
+        let [evens, odds] = self.inputs();
+        for ((even, odd), pair) in evens.iter_mut().zip(odds).zip(pairs.as_chunks::<2>().0) {
+            [*even, *odd] = *pair;
+        }
+        self.filter(simd, taps, count)
+    }
+
+    #[inline(always)]
+    fn merge<S: Simd>(&mut self, simd: S, taps: &Taps<T>, output: &mut [T]) {
+        let (evens, odds) = self.filter(simd, taps, output.len() / 2);
+        for ((&even, &odd), pair) in evens.iter().zip(odds).zip(output.as_chunks_mut::<2>().0) {
+            *pair = [even, odd];
+        }
+    }
+
+    #[inline(always)]
+    fn filter<S: Simd>(&mut self, simd: S, taps: &Taps<T>, count: usize) -> (&[T], &[T]) {
+        let lanes = Vector::<T, S>::LEN;
+        let block = UNROLL * lanes;
+        let (inputs, outputs) = self.buffer.split_at_mut(2 * self.stride);
+        let (u, v) = inputs.split_at(self.stride);
+        let (first, second) = outputs.split_at_mut(self.stride);
+        for start in (0..count).step_by(block) {
+            let mut sums = [[Vector::<T, S>::splat(simd, T::zero()); 2]; UNROLL];
+            for ((tap, u), v) in taps.iter().zip(u[start..].windows(block)).zip(v[start..].windows(block)) {
+                for (side, input) in [u, v].into_iter().enumerate() {
+                    let to_first = Vector::<T, S>::splat(simd, tap[side]);
+                    let to_second = Vector::<T, S>::splat(simd, tap[2 + side]);
+                    for (i, sum) in sums.iter_mut().enumerate() {
+                        let x = Vector::<T, S>::from_slice(simd, &input[i * lanes..][..lanes]);
+                        *sum = [x.mul_add(to_first, sum[0]), x.mul_add(to_second, sum[1])];
+                    }
+                }
+            }
+            let (first, second) = (&mut first[start..][..block], &mut second[start..][..block]);
+            for (i, sum) in sums.iter().enumerate() {
+                sum[0].store_slice(&mut first[i * lanes..][..lanes]);
+                sum[1].store_slice(&mut second[i * lanes..][..lanes]);
+            }
+        }
+        (&first[..count], &second[..count])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::testing::{assert_close, noise, on_every_level};
+
+    fn agrees<T: Sample>(wavelet: &Wavelet, len: usize, tolerance: f64) {
+        let x = noise::<f64>(len);
+        let bank = Bank::<T>::new(wavelet);
+        let (low, high) = bank.split(&noise(len), Boundary::Symmetric);
+        let convolved = |i: usize| -> f64 {
+            let sample = |k: usize| Boundary::Symmetric.at(&x, (2 * i + 1) as isize - k as isize);
+            wavelet.analysis.iter().enumerate().map(|(k, tap)| tap * sample(k)).sum()
+        };
+        assert_close(&low, &(0..low.len()).map(convolved).collect::<Vec<_>>(), tolerance);
+        assert_close(&bank.merge(&low, &high, len, Boundary::Symmetric), &x, tolerance);
+    }
+
+    #[test]
+    fn every_instruction_set_agrees_with_direct_convolution() {
+        on_every_level(|| {
+            for name in ["haar", "db6", "rbio3.7"] {
+                for len in (1..70).chain([1023, 1024, 1025, 3001]) {
+                    agrees::<f64>(&name.parse().unwrap(), len, 1e-13);
+                    agrees::<f32>(&name.parse().unwrap(), len, 1e-5);
+                }
+            }
+        });
+    }
+}

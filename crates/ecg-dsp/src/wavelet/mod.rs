@@ -1,0 +1,134 @@
+//! The discrete wavelet transform, with PyWavelets' conventions.
+
+pub(crate) mod bank;
+mod family;
+
+use crate::error::check_range;
+use crate::{Boundary, DspError, Sample, stats};
+use bank::Bank;
+pub use family::Wavelet;
+
+/// A multi-level discrete wavelet transform.
+///
+/// ```
+/// use ecg_dsp::Dwt;
+///
+/// let x: Vec<f64> = (0..720).map(|i| (i as f64 / 9.0).sin()).collect();
+/// let dwt = Dwt::new(&"db6".parse()?, 4)?;
+/// let back = dwt.reconstruct(&dwt.decompose(&x)?)?;
+/// assert!(x.iter().zip(back).all(|(a, b)| (a - b).abs() < 1e-12));
+/// # Ok::<(), ecg_dsp::DspError>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Dwt<T = f64> {
+    bank: Bank<T>,
+    levels: usize,
+    boundary: Boundary,
+}
+
+/// Wavelet coefficients in bands: the approximation, then the details from coarsest to finest.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Decomposition<T = f64> {
+    bands: Vec<Vec<T>>,
+    signal_len: usize,
+}
+
+impl<T> Decomposition<T> {
+    /// The bands, in the order of PyWavelets' `wavedec`.
+    pub fn bands(&self) -> impl ExactSizeIterator<Item = &[T]> + DoubleEndedIterator {
+        self.bands.iter().map(Vec::as_slice)
+    }
+
+    /// The bands, to be changed before reconstruction.
+    pub fn bands_mut(&mut self) -> impl ExactSizeIterator<Item = &mut [T]> + DoubleEndedIterator {
+        self.bands.iter_mut().map(Vec::as_mut_slice)
+    }
+}
+
+/// What denoising does to a detail coefficient. Those below the threshold always become zero.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shrinkage {
+    /// The others move towards zero by the threshold.
+    Soft,
+    /// The others stay.
+    Hard,
+}
+
+impl<T: Sample> Dwt<T> {
+    /// Plans `levels` levels (1 to 32) with [`Boundary::Symmetric`]. A signal may be short for its levels;
+    /// its coarse bands then consist mostly of boundary extension.
+    pub fn new(wavelet: &Wavelet, levels: usize) -> Result<Self, DspError> {
+        check_range("the number of levels", levels as f64, 1.0..=32.0, "1 to 32")?;
+        Ok(Self { bank: Bank::new(wavelet), levels, boundary: Boundary::default() })
+    }
+
+    /// Sets how the signal continues past its ends.
+    #[must_use]
+    pub fn with_boundary(mut self, boundary: Boundary) -> Self {
+        self.boundary = boundary;
+        self
+    }
+
+    /// The coefficients of a signal that is not empty.
+    pub fn decompose(&self, samples: &[T]) -> Result<Decomposition<T>, DspError> {
+        if samples.is_empty() {
+            return Err(DspError::Empty);
+        }
+        let mut bands = Vec::with_capacity(self.levels + 1);
+        let mut approximation: Option<Vec<T>> = None;
+        for _ in 0..self.levels {
+            let (low, high) =
+                (T::kernels().split)(&self.bank, approximation.as_deref().unwrap_or(samples), self.boundary);
+            approximation = Some(low);
+            bands.push(high);
+        }
+        bands.extend(approximation);
+        bands.reverse();
+        Ok(Decomposition { bands, signal_len: samples.len() })
+    }
+
+    /// The signal that these coefficients stand for, at its original length.
+    /// Fails if they come from a plan of another shape.
+    pub fn reconstruct(&self, coefficients: &Decomposition<T>) -> Result<Vec<T>, DspError> {
+        crate::error::check_length(self.levels + 1, coefficients.bands.len())?;
+        let mut len = coefficients.signal_len;
+        for band in coefficients.bands[1..].iter().rev() {
+            len = self.bank.split_len(len, self.boundary);
+            crate::error::check_length(len, band.len())?;
+        }
+        Ok(self.merge_bands(coefficients, None))
+    }
+
+    /// One signal for each band, in the bands' order. They add up to the input.
+    pub fn sub_bands(&self, samples: &[T]) -> Result<Vec<Vec<T>>, DspError> {
+        let coefficients = self.decompose(samples)?;
+        Ok((0..=self.levels).map(|band| self.merge_bands(&coefficients, Some(band))).collect())
+    }
+
+    /// Removes white noise with the universal threshold, `sigma * sqrt(2 ln n)`, where `sigma` is the median
+    /// magnitude of the finest details over 0.6745.
+    pub fn denoise(&self, samples: &[T], shrinkage: Shrinkage) -> Result<Vec<T>, DspError> {
+        let mut coefficients = self.decompose(samples)?;
+        let mut finest: Vec<T> = coefficients.bands[self.levels].iter().map(|&c| c.abs()).collect();
+        let threshold =
+            stats::median(&mut finest) * T::of((2.0 * (samples.len() as f64).ln()).sqrt() / 0.6745);
+        let pull = if shrinkage == Shrinkage::Soft { threshold } else { T::zero() };
+        for c in coefficients.bands[1..].iter_mut().flatten() {
+            *c = if (*c).abs() < threshold { T::zero() } else { *c - pull.copysign(*c) };
+        }
+        Ok(self.merge_bands(&coefficients, None))
+    }
+
+    /// The inverse transform of all bands, or of `only` one with the others taken as zero.
+    fn merge_bands(&self, coefficients: &Decomposition<T>, only: Option<usize>) -> Vec<T> {
+        let bands = &coefficients.bands;
+        let kept = |band: usize| if only.is_none_or(|only| only == band) { &bands[band][..] } else { &[] };
+        let mut signal = kept(0).to_vec();
+        for level in only.unwrap_or(1).max(1)..=self.levels {
+            let len = bands.get(level + 1).map_or(coefficients.signal_len, Vec::len);
+            signal = (T::kernels().merge)(&self.bank, &signal, kept(level), len, self.boundary);
+        }
+        signal
+    }
+}

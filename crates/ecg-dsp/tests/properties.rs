@@ -1,0 +1,105 @@
+//! Properties that hold for any input, and refusals of bad input.
+
+use approx::assert_abs_diff_eq;
+use ecg_dsp::*;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 96, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn the_median_is_the_middle_of_the_sorted_window(
+        x in vec(prop_oneof![20 => -1.0..1.0, 20 => (-3..3).prop_map(f64::from), 1 => Just(1e9)], 1..900),
+        half in 0..90isize,
+    ) {
+        let found = running_median(&x, (2 * half + 1) as f64, 1.0).unwrap();
+        let mirrored: Vec<f64> = x.iter().chain(x.iter().rev()).copied().collect();
+        for (i, found) in (0..).zip(found) {
+            let mut window: Vec<f64> =
+                (i - half..=i + half).map(|k| mirrored[k.rem_euclid(mirrored.len() as isize) as usize]).collect();
+            window.sort_by(f64::total_cmp);
+            prop_assert_eq!(found, window[half as usize]);
+        }
+    }
+
+    #[test]
+    fn wavelets_reconstruct_and_sub_bands_add_up(
+        x in vec(-1.0..1.0f64, 1..1300),
+        name in prop::sample::select(vec!["haar", "db2", "db7", "sym8", "bior4.4", "rbio3.7"]),
+        boundary in prop::sample::select(vec![Boundary::Zero, Boundary::Reflect, Boundary::Periodization]),
+        levels in 1..6usize,
+    ) {
+        let dwt = Dwt::new(&name.parse().unwrap(), levels).unwrap().with_boundary(boundary);
+        let back = dwt.reconstruct(&dwt.decompose(&x).unwrap()).unwrap();
+        assert_abs_diff_eq!(back[..], x[..], epsilon = 1e-9);
+        let bands = dwt.sub_bands(&x).unwrap();
+        let sum: Vec<f64> = (0..x.len()).map(|i| bands.iter().map(|band| band[i]).sum()).collect();
+        assert_abs_diff_eq!(sum[..], x[..], epsilon = 1e-9);
+    }
+
+    #[test]
+    fn chunked_filtering_equals_whole_filtering(x in vec(-1.0..1.0f64, 1..6000), chunk in 1..3000usize) {
+        let filter = Filter::butterworth(3, Band::Low(40.0), 250.0).unwrap();
+        let (mut running, mut chunked) = (filter.running(), x.clone());
+        chunked.chunks_mut(chunk).for_each(|chunk| running.process(chunk));
+        assert_abs_diff_eq!(chunked[..], filter.causal(&x)[..], epsilon = 1e-12);
+    }
+
+    #[test]
+    fn a_sine_on_an_offset_survives_any_change_of_rate(from in 72.0..3600.0f64, to in 72.0..3600.0f64) {
+        let sine = |i: usize, rate: f64| 1e6 + (i as f64 / rate * 30.0).sin();
+        let input: Vec<f64> = (0..2 * from as usize).map(|i| sine(i, from)).collect();
+        let output = Signal::new(input, from).unwrap().resample(to).unwrap();
+        prop_assert!((output.rate() / to - 1.0).abs() < 1.3e-4);
+        for i in to as usize / 2..to as usize {
+            assert_abs_diff_eq!(output.samples()[i], sine(i, output.rate()), epsilon = 5e-3);
+        }
+    }
+}
+
+#[test]
+fn cubic_interpolation_is_exact_on_a_parabola() {
+    assert_abs_diff_eq!(interpolate::cubic(&[0.0, 1.0, 4.0, 9.0], 1.25), 1.5625);
+}
+
+#[test]
+fn the_baseline_goes_and_a_spike_stays() {
+    let mut x = vec![7.0; 500];
+    x[200] = 9.0;
+    let level = Signal::new(x, 100.0).unwrap().remove_baseline(1.0).unwrap();
+    assert_eq!((level.samples()[200], level.samples().iter().sum::<f64>()), (2.0, 2.0));
+}
+
+#[test]
+fn a_batch_keeps_its_order_whatever_the_strides() {
+    let columns = ndarray::Array2::from_shape_fn((3, 50), |(i, j)| (i + 10 * j) as f64);
+    assert_eq!(batch::map_rows(columns.t(), |row| Ok(row.to_vec())).unwrap(), columns.t());
+    let ragged = batch::map_rows(columns.view(), |row| Ok(vec![0.0; 1 + row[0] as usize]));
+    assert!(matches!(ragged, Err(DspError::LengthMismatch { .. })));
+}
+
+#[test]
+fn bad_parameters_are_errors() {
+    for bad in [f64::NAN, f64::INFINITY, -1.0, 0.0] {
+        assert!(Signal::new([1.0], bad).is_err());
+        assert!(Resampler::<f64>::new(250.0, bad).is_err());
+        assert!(Filter::<f64>::butterworth(2, Band::Low(bad), 250.0).is_err());
+        assert!(Filter::<f64>::notch(50.0, bad, 250.0).is_err());
+    }
+    assert!(Filter::<f64>::butterworth(0, Band::Low(9.0), 250.0).is_err());
+    assert!(Filter::<f64>::butterworth(2, Band::Pass(9.0, 9.0), 250.0).is_err());
+    assert_eq!(running_median(&[1.0, f64::NAN], 1.0, 3.0), Err(DspError::NotFinite(1)));
+    assert!("db99".parse::<Wavelet>().is_err());
+    let plan = |name: &str| Dwt::new(&name.parse().unwrap(), 2).unwrap();
+    assert!(plan("db6").reconstruct(&plan("haar").decompose(&[1.0; 64]).unwrap()).is_err());
+}
+
+#[test]
+fn tiny_signals_pass_through_zero_phase_filters() {
+    let filter = Filter::butterworth(2, Band::Low(9.0), 250.0).unwrap();
+    for len in 0..12 {
+        assert_abs_diff_eq!(filter.zero_phase(&vec![3.0; len])[..], vec![3.0; len][..], epsilon = 1e-12);
+    }
+}
