@@ -1,0 +1,45 @@
+use crate::commands::{evaluate, gallery, train};
+use crate::input::Input;
+use clap::{Parser, Subcommand};
+use std::path::PathBuf;
+
+/// Recognises people by their ECG.
+#[derive(Parser)]
+#[command(
+    name = "ecg",
+    version,
+    after_help = "Exit status: 0 for success or a match, 1 for no match, 2 for an error or a refused recording."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print JSON, one line a result
+    #[arg(long, global = true)]
+    pub json: bool,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Enrol simulated people, probe them on another day, and show the result
+    Demo,
+    /// Describe a recording
+    Info { file: PathBuf },
+    /// Print a recording's beats as CSV
+    Beats { file: PathBuf },
+    /// Enrol a person or add to their recordings, creating the gallery if needed
+    Enroll(gallery::Enroll),
+    /// Check whether a recording is of the named person
+    Verify(gallery::Verify),
+    /// Find who each recording is of
+    Identify(gallery::Identify),
+    /// List the people in a gallery
+    List { gallery: PathBuf },
+    /// Erase a person from a gallery
+    Remove { gallery: PathBuf, name: String },
+    /// Measure a model on a data set
+    Evaluate(evaluate::Arguments),
+    /// Train a model on a data set
+    Train(train::Arguments),
+}

@@ -1,0 +1,5 @@
+pub mod demo;
+pub mod evaluate;
+pub mod gallery;
+pub mod inspect;
+pub mod train;

@@ -1,0 +1,118 @@
+//! Reading the recordings and data sets that the command line names.
+
+use crate::output::{in_file, note};
+use anyhow::Result;
+use ecg_biometrics::features::usable_ranges;
+use ecg_biometrics::io::{DecimalMark, Recording};
+use ecg_biometrics::prelude::*;
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Mark {
+    Point,
+    Comma,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading files")]
+pub struct Input {
+    /// The sampling rate of files that state none
+    #[arg(long, global = true, value_name = "HZ")]
+    rate: Option<f64>,
+    /// The lead, by name or counted from 0 [default: the first ECG lead]
+    #[arg(long, global = true, value_name = "NAME|INDEX")]
+    lead: Option<String>,
+    /// The decimal mark of text files in which a comma could mean either thing
+    #[arg(long, global = true, value_name = "MARK")]
+    decimal: Option<Mark>,
+}
+
+impl Input {
+    fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::new();
+        if let Some(rate) = self.rate {
+            options = options.rate(rate);
+        }
+        if let Some(lead) = &self.lead {
+            options = options.lead(lead.as_str());
+        }
+        match self.decimal {
+            Some(Mark::Point) => options.decimal_mark(DecimalMark::Point),
+            Some(Mark::Comma) => options.decimal_mark(DecimalMark::Comma),
+            None => options,
+        }
+    }
+
+    /// Reads a file and warns of what is odd about it.
+    pub fn read(&self, path: &Path) -> Result<Recording> {
+        let recording = self.options().read(path)?;
+        recording.warnings().iter().for_each(|warning| warn(path, warning));
+        let signal = recording.signal();
+        let unused = usable_ranges(signal)
+            .map_or(0, |ranges| signal.samples().len() - ranges.iter().map(|r| r.len()).sum::<usize>());
+        let missing = signal.samples().iter().filter(|x| x.is_nan()).count();
+        if unused > 0 {
+            let seconds = unused as f64 / signal.rate();
+            warn(
+                path,
+                format_args!(
+                    "{seconds:.1} s of {:.1} s are missing, flat or artefact, and are left out",
+                    signal.duration()
+                ),
+            );
+        } else if missing > 0 {
+            warn(path, format_args!("{missing} samples are missing"));
+        }
+        Ok(recording)
+    }
+
+    pub fn template(&self, path: &Path) -> Result<BeatTemplate> {
+        let template = BeatTemplate::from_signal(self.read(path)?.signal()).map_err(in_file(path))?;
+        check_heart_rate(path, template.heart_rate());
+        Ok(template)
+    }
+}
+
+fn warn(path: &Path, message: impl std::fmt::Display) {
+    note(format_args!("warning: {}: {message}", path.display()));
+}
+
+pub fn check_heart_rate(path: &Path, heart_rate: f64) {
+    if !(33.0..=210.0).contains(&heart_rate) {
+        warn(
+            path,
+            format_args!("{heart_rate:.0} beats a minute is an unlikely heart rate; check the sampling rate"),
+        );
+    }
+}
+
+fn dataset_kind(name: &str) -> Result<DatasetKind, String> {
+    let names = || DatasetKind::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", ");
+    DatasetKind::from_name(name).ok_or_else(|| format!("choose among {}", names()))
+}
+
+#[derive(clap::Args)]
+pub struct DatasetArguments {
+    /// The layout: ecgiddb, heartprint, mitdb, ..., or folder for a sub-folder a person
+    #[arg(value_parser = dataset_kind)]
+    pub dataset: DatasetKind,
+    /// The data set's folder, or the one above it
+    pub dir: PathBuf,
+}
+
+impl DatasetArguments {
+    pub fn open(&self, input: &Input) -> Result<Dataset> {
+        Ok(Dataset::open_with(self.dataset, &self.dir, &input.options())?)
+    }
+}
+
+/// A shipped model by its name, or one from a file.
+pub fn recognizer(name: &str) -> Result<Recognizer> {
+    match Recognizer::shipped(name) {
+        Some(model) => Ok(model),
+        None if Path::new(name).exists() => Ok(Recognizer::load(name)?),
+        None => anyhow::bail!(
+            "{name:?} is neither a model nor a file; `ecg help` lists the models of each command"
+        ),
+    }
+}

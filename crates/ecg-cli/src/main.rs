@@ -1,0 +1,34 @@
+//! The `ecg` command: arguments and printing around `ecg-biometrics`.
+
+mod args;
+mod commands;
+mod input;
+mod output;
+
+use args::{Arguments, Command};
+use clap::Parser;
+use commands::{demo, evaluate, gallery, inspect, train};
+use output::{Output, Status};
+use std::process::ExitCode;
+
+fn run(arguments: Arguments, out: &Output) -> anyhow::Result<Status> {
+    let input = &arguments.input;
+    match arguments.command {
+        Command::Demo => demo::run(out),
+        Command::Info { file } => inspect::info(&file, input, out),
+        Command::Beats { file } => inspect::beats(&file, input, out),
+        Command::Enroll(arguments) => gallery::enroll(&arguments, input, out),
+        Command::Verify(arguments) => gallery::verify(&arguments, input, out),
+        Command::Identify(arguments) => gallery::identify(&arguments, input, out),
+        Command::List { gallery } => gallery::list(&gallery, out),
+        Command::Remove { gallery, name } => gallery::remove(&gallery, &name, out),
+        Command::Evaluate(arguments) => evaluate::run(&arguments, input, out),
+        Command::Train(arguments) => train::run(&arguments, input, out),
+    }
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let out = Output::new(arguments.json);
+    ExitCode::from(run(arguments, &out).unwrap_or_else(|error| out.fail(&error)) as u8)
+}

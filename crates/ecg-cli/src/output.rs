@@ -1,0 +1,63 @@
+//! Results go to stdout, as text or JSON; everything else goes to stderr.
+
+use serde_json::{Value, json};
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+
+/// The exit status. Of several results, the worst counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Success = 0,
+    NoMatch = 1,
+    Failure = 2,
+}
+
+impl Status {
+    pub fn of_match(matched: bool) -> Self {
+        if matched { Self::Success } else { Self::NoMatch }
+    }
+}
+
+pub struct Output {
+    json: bool,
+}
+
+impl Output {
+    pub fn new(json: bool) -> Self {
+        Self { json }
+    }
+
+    /// Prints one result. A reader that has stopped reading, as `head` does, is no error.
+    pub fn print(&self, json: Value, text: impl Display) -> anyhow::Result<Status> {
+        let text = if self.json { json.to_string() } else { text.to_string() };
+        match if text.is_empty() { Ok(()) } else { writeln!(std::io::stdout(), "{text}") } {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
+            _ => Ok(Status::Success),
+        }
+    }
+
+    pub fn fail(&self, error: &anyhow::Error) -> Status {
+        note(format_args!("error: {error}"));
+        // The status reports the failure even if stdout is what failed.
+        let _ = self.print(json!({"error": error.to_string()}), "");
+        Status::Failure
+    }
+}
+
+pub fn note(message: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{}", plain(&message.to_string()));
+}
+
+/// Text from a user's file with its control characters spelled out, so that it cannot steer a terminal.
+pub fn plain(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.into() }).collect()
+}
+
+pub fn percent(fraction: f64) -> String {
+    if fraction.is_nan() { "-".into() } else { format!("{:.2}%", 100.0 * fraction) }
+}
+
+/// Names the file in an error.
+pub fn in_file<E: Display>(path: &std::path::Path) -> impl Fn(E) -> anyhow::Error {
+    move |error| anyhow::anyhow!("{}: {error}", path.display())
+}

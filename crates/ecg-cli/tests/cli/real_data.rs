@@ -1,0 +1,47 @@
+use super::*;
+
+/// The result of each of the data set's standard protocols.
+pub fn evaluate(dataset: &str, options: &str) -> Vec<Value> {
+    let outcome = Desk::new().run_with(&format!("evaluate --json {options} {dataset}"), &[data()]);
+    assert_eq!(outcome.status, 0, "{}", outcome.stderr);
+    outcome.json()
+}
+
+#[track_caller]
+pub fn assert_floor(result: &Value, probes: u64, rank1: f64, eer: f64) {
+    let figure = |name: &str| result[name].as_f64().unwrap();
+    assert!(result["probes"] == probes && figure("rank1") >= rank1 && figure("eer") <= eer, "{result}");
+}
+
+#[test]
+#[ignore = "needs ECG_DATA"]
+fn the_template_model_holds_its_floors() {
+    let [heartprint, ecg_id] = ["heartprint", "ecgiddb"].map(|dataset| evaluate(dataset, "--model template"));
+    assert_floor(&heartprint[0], 231, 0.77, 0.08);
+    assert_floor(&ecg_id[0], 83, 0.85, 0.05);
+    assert_floor(&ecg_id[1], 89, 0.91, 0.05);
+}
+
+#[test]
+#[ignore = "needs ECG_DATA"]
+fn enroll_and_identify_on_the_raw_files_give_the_evaluated_result() {
+    for (kind, enrolled, probed) in
+        [(DatasetKind::Heartprint, "1", "2"), (DatasetKind::EcgId, "rec_1", "rec_2")]
+    {
+        let (desk, dataset) = (Desk::new(), Dataset::open(kind, data()).unwrap());
+        let named = |label| {
+            dataset.entries().iter().filter(move |entry| [entry.session(), entry.name()].contains(&label))
+        };
+        for entry in named(enrolled) {
+            desk.run_with(&format!("enroll g.db {} --rate 250", entry.person()), &[entry.path().into()]);
+        }
+        let files: Vec<PathBuf> = named(probed).map(|entry| entry.path().into()).collect();
+        let lines = desk.run_with("identify g.db --json --rate 250", &files).json();
+        let hits = named(probed)
+            .zip(&lines)
+            .filter(|(entry, line)| line["candidates"][0]["name"] == entry.person())
+            .count();
+        let evaluated = &evaluate(kind.name(), &format!("--protocol {enrolled}-to-{probed}"))[0];
+        assert_eq!(hits as f64 / files.len() as f64, evaluated["rank1"], "{kind}");
+    }
+}

@@ -1,0 +1,94 @@
+//! Identification: every probe against every enrolled person.
+
+use crate::{EvalError, Scores, share};
+
+/// The scores of probes against enrolled people. Someone who failed to enrol stays listed, with NaN scores.
+#[derive(Debug, Clone, PartialEq)]
+pub struct ScoreMatrix {
+    people: Vec<String>,
+    probes: Vec<Probe>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+struct Probe {
+    person: String,
+    /// The probe's own person among the enrolled; none for a stranger.
+    own: Option<usize>,
+    scores: Vec<f64>,
+}
+
+impl Probe {
+    fn is_refused(&self) -> bool {
+        self.scores.iter().all(|score| score.is_nan())
+    }
+
+    /// The place of the probe's own person, counted from 1; none if they have no score.
+    fn rank(&self) -> Option<usize> {
+        let own = Some(self.scores[self.own?]).filter(|score| !score.is_nan())?;
+        Some(self.scores.iter().filter(|&&score| score >= own).count())
+    }
+}
+
+impl ScoreMatrix {
+    /// A matrix for these enrolled people, with no probes yet.
+    pub fn new(people: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { people: people.into_iter().map(Into::into).collect(), probes: Vec::new() }
+    }
+
+    /// Adds a probe of `person`, who may be a stranger, with one score for each enrolled person.
+    pub fn push(&mut self, person: &str, scores: Vec<f64>) -> Result<(), EvalError> {
+        if scores.len() != self.people.len() {
+            return Err(EvalError::WrongLength { expected: self.people.len(), found: scores.len() });
+        }
+        self.add(person, scores);
+        Ok(())
+    }
+
+    /// Adds a probe of `person` that was refused.
+    pub fn push_refused(&mut self, person: &str) {
+        self.add(person, vec![f64::NAN; self.people.len()]);
+    }
+
+    fn add(&mut self, person: &str, scores: Vec<f64>) {
+        let own = self.people.iter().position(|enrolled| enrolled == person);
+        self.probes.push(Probe { person: person.into(), own, scores });
+    }
+
+    /// The enrolled people.
+    pub fn people(&self) -> &[String] {
+        &self.people
+    }
+
+    /// Each probe's person and scores.
+    pub fn probes(&self) -> impl ExactSizeIterator<Item = (&str, &[f64])> {
+        self.probes.iter().map(|probe| (&*probe.person, &*probe.scores))
+    }
+
+    /// How many probes were refused.
+    pub fn refused(&self) -> usize {
+        self.probes.iter().filter(|probe| probe.is_refused()).count()
+    }
+
+    fn members(&self) -> impl Iterator<Item = &Probe> {
+        self.probes.iter().filter(|probe| probe.own.is_some())
+    }
+
+    /// The share of enrolled people's probes whose own person is among the `k` best.
+    pub fn rank(&self, k: usize) -> f64 {
+        share(
+            self.members().filter(|probe| probe.rank().is_some_and(|rank| rank <= k)).count(),
+            self.members().count(),
+        )
+    }
+
+    /// Every pair of a probe and a person as a verification attempt.
+    pub fn scores(&self) -> Result<Scores, EvalError> {
+        let (mut genuine, mut impostor) = (Vec::new(), Vec::new());
+        for probe in &self.probes {
+            for (person, &score) in probe.scores.iter().enumerate() {
+                if probe.own == Some(person) { &mut genuine } else { &mut impostor }.push(score);
+            }
+        }
+        Scores::new(genuine, impostor)
+    }
+}

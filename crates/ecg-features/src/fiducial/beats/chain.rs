@@ -1,0 +1,216 @@
+//! Choosing the beats among the envelope's peaks.
+//!
+//! Heights are natural logarithms of amplitude, so differences between them are ratios. The weights were
+//! tuned on the MIT-BIH Arrhythmia and ST Change databases, clean and with added noise.
+
+use super::envelope::Envelope;
+use ecg_dsp::{scale, stats};
+
+// All in seconds.
+const BLOCK: f32 = 1.5;
+const REFRACTORY: f32 = 0.2;
+const HALF_SHAPE: f32 = 0.1;
+/// A longer interval is a pause, and costs the same whatever its length.
+const PAUSE: f32 = 3.0;
+
+/// Beats that share one context, and beats on each side that also inform it.
+const GROUP: usize = 6;
+const REACH: usize = 6;
+
+/// Pairs give a value in a clean signal and what full noise adds to it.
+/// The share of the usual amplitude at which a peak is as likely a beat as not:
+const THRESHOLD: (f32, f32) = (0.25, 0.48);
+const LIKENESS_WEIGHT: (f32, f32) = (0.094, 0.36);
+const RHYTHM_WEIGHT: (f32, f32) = (0.14, 0.71);
+/// The likeness that speaks neither for nor against a beat.
+const NEUTRAL_LIKENESS: f32 = 0.18;
+/// Height and irregularity count only up to these, so that neither an artefact nor an arrhythmia decides alone.
+const MAX_EVIDENCE: f32 = 1.25;
+const MAX_IRREGULARITY: f32 = 1.12;
+/// Peaks below this share of the usual energy are not candidates.
+const LEAST_ENERGY: f32 = 0.01;
+
+struct Candidate {
+    position: usize,
+    height: f32,
+    /// The height of the band's curvature, which even a tall T wave lacks.
+    sharpness: f32,
+    /// The height of the envelope between beats.
+    floor: f32,
+    /// The height of the beats nearby.
+    usual: f32,
+    /// Correlation with the beats nearby.
+    likeness: f32,
+    /// The usual interval nearby in samples, once known.
+    interval: Option<f32>,
+}
+
+/// The working samples at which beats lie.
+pub(super) fn select(envelope: &Envelope) -> Vec<usize> {
+    let mut candidates = candidates(envelope);
+    let mut beats = best_chain(&candidates, envelope.rate);
+    for _ in 0..2 {
+        learn_context(&mut candidates, &beats, envelope);
+        beats = best_chain(&candidates, envelope.rate);
+    }
+    beats.into_iter().map(|beat| candidates[beat].position).collect()
+}
+
+fn height(energy: f32) -> f32 {
+    0.5 * energy.max(1e-30).ln()
+}
+
+fn around<T>(values: &[T], range: std::ops::Range<usize>, reach: usize) -> &[T] {
+    &values[range.start.saturating_sub(reach)..values.len().min(range.end + reach)]
+}
+
+fn median(values: impl Iterator<Item = f32>, spare: &mut Vec<f32>) -> f32 {
+    spare.clear();
+    spare.extend(values);
+    let middle = spare.len().saturating_sub(1) / 2;
+    if spare.is_empty() { f32::NAN } else { *spare.select_nth_unstable_by(middle, f32::total_cmp).1 }
+}
+
+fn candidates(envelope: &Envelope) -> Vec<Candidate> {
+    let Envelope { band, energy, padding, .. } = envelope;
+    let half = envelope.count(HALF_SHAPE / 2.0);
+    let inner = &energy[padding - 2..energy.len() - padding + 2];
+    let block = inner.len().div_ceil((inner.len() / envelope.count(BLOCK)).max(1));
+    let mut spare = Vec::new();
+    let tops: Vec<f32> = inner.chunks(block).map(|block| stats::range(block).1).collect();
+    let overall = median(tops.iter().copied(), &mut spare);
+    let mut found = Vec::new();
+    for (index, values) in inner.chunks(block).enumerate() {
+        // The overall level keeps a pause from being searched down to its noise.
+        let usual =
+            median(around(&tops, index..index + 1, 3).iter().copied(), &mut spare).max(overall * 0.02);
+        spare.clear();
+        spare.extend(values.iter().step_by(envelope.count(0.09)));
+        let fifth = spare.len() / 5;
+        let floor = height(*spare.select_nth_unstable_by(fifth, f32::total_cmp).1);
+        let (start, least) = (padding - 2 + index * block, usual * LEAST_ENERGY);
+        for (position, three) in (start..).zip(energy[start - 1..].windows(3).take(values.len())) {
+            if (three[1] > least) & (three[1] > three[0]) & (three[1] >= three[2]) {
+                let bends = band[position - half..=position + half]
+                    .windows(3)
+                    .map(|x| (x[0] - 2.0 * x[1] + x[2]).powi(2));
+                let [height, usual, sharpness] = [three[1], usual, bends.sum()].map(height);
+                found.push(Candidate {
+                    position,
+                    height,
+                    sharpness,
+                    floor,
+                    usual,
+                    likeness: NEUTRAL_LIKENESS,
+                    interval: None,
+                });
+            }
+        }
+    }
+    found
+}
+
+/// Tells each candidate the height, interval and shape of the beats around it.
+fn learn_context(candidates: &mut [Candidate], beats: &[usize], envelope: &Envelope) {
+    let half = envelope.count(HALF_SHAPE);
+    let shape = |position: usize| &envelope.band[position - half..position + half];
+    let (mut spare, mut usual_shape) = (Vec::new(), vec![0.0; 2 * half]);
+    for first in (0..beats.len()).step_by(GROUP) {
+        let nearby = around(beats, first..first + GROUP, REACH);
+        let usual = median(nearby.iter().map(|&beat| candidates[beat].height), &mut spare);
+        let intervals = nearby
+            .windows(2)
+            .map(|pair| (candidates[pair[1]].position - candidates[pair[0]].position) as f32);
+        let interval = Some(median(intervals, &mut spare)).filter(|interval| interval.is_finite());
+        usual_shape.fill(0.0);
+        for &beat in nearby {
+            let weight = envelope.energy[candidates[beat].position].sqrt().recip();
+            usual_shape
+                .iter_mut()
+                .zip(shape(candidates[beat].position))
+                .for_each(|(sum, x)| *sum += weight * x);
+        }
+        scale::to_unit_length(&mut usual_shape);
+        let start = if first == 0 { 0 } else { beats[first] };
+        let end = beats.get(first + GROUP).map_or(candidates.len(), |&beat| beat);
+        for candidate in &mut candidates[start..end] {
+            let own = shape(candidate.position);
+            let overlap = |shift: usize| stats::dot(shape(candidate.position + shift - 1), &usual_shape);
+            let likeness = overlap(0).max(overlap(1)).max(overlap(2)) / stats::dot(own, own).sqrt();
+            *candidate =
+                Candidate { usual, interval, likeness: likeness.clamp(0.0, 1.0).powi(2), ..*candidate };
+        }
+    }
+}
+
+fn in_noise((clean, added): (f32, f32), noisiness: f32) -> f32 {
+    clean + added * noisiness
+}
+
+impl Candidate {
+    /// From 0 in a clean signal to 1 where noise reaches a quarter of the beats' height.
+    fn noisiness(&self) -> f32 {
+        ((self.floor - self.usual).exp() * 4.0).min(1.0)
+    }
+
+    /// Positive if, taken alone, it is more likely a beat than not.
+    fn evidence(&self, noisiness: f32) -> f32 {
+        let threshold = self.usual + in_noise(THRESHOLD, noisiness).ln();
+        (self.height - threshold).min(MAX_EVIDENCE)
+            + in_noise(LIKENESS_WEIGHT, noisiness) * (self.likeness - NEUTRAL_LIKENESS)
+    }
+
+    /// What speaks against this beat following `previous`.
+    fn cost_after(&self, previous: &Self, noisiness: f32, rate: f32) -> f32 {
+        let gap = (self.position - previous.position) as f32;
+        let irregularity = self
+            .interval
+            .map_or(0.0, |interval| ((gap - interval) / (gap + interval) * 2.0).abs().min(MAX_IRREGULARITY));
+        // A much blunter neighbour this close is a P or T wave.
+        let reach = self.interval.map_or(0.4, |interval| (interval / rate).min(0.45));
+        let closeness = ((reach - gap / rate) / 0.2).clamp(0.0, 1.0);
+        let wave = closeness * (0.26 + 0.64 * (self.sharpness - previous.sharpness).abs());
+        in_noise(RHYTHM_WEIGHT, noisiness) * irregularity + wave
+    }
+}
+
+/// The indices of the chain with the most evidence less cost, by dynamic programming.
+fn best_chain(candidates: &[Candidate], rate: f32) -> Vec<usize> {
+    // For each candidate, the worth of the best chain that ends on it, and that chain's beat before.
+    let mut chains: Vec<(f64, Option<usize>)> = Vec::with_capacity(candidates.len());
+    let (mut before_pause, mut passed): ((f64, Option<usize>), usize) = ((0.0, None), 0);
+    for candidate in candidates {
+        let seconds_after = |other: usize| (candidate.position - candidates[other].position) as f32 / rate;
+        while seconds_after(passed) > PAUSE {
+            if chains[passed].0 > before_pause.0 {
+                before_pause = (chains[passed].0, Some(passed));
+            }
+            passed += 1;
+        }
+        let noisiness = candidate.noisiness();
+        let evidence = candidate.evidence(noisiness);
+        let mut best = before_pause;
+        // Starting the chain late skips beats, just as a pause does.
+        if candidate.interval.is_some_and(|interval| candidate.position as f32 > 1.5 * interval + 0.3 * rate)
+        {
+            best.0 -= f64::from(in_noise(RHYTHM_WEIGHT, noisiness) * MAX_IRREGULARITY);
+        }
+        for previous in (passed..chains.len()).rev().filter(|&previous| seconds_after(previous) >= REFRACTORY)
+        {
+            if chains[previous].0 > best.0 {
+                let worth = chains[previous].0
+                    - f64::from(candidate.cost_after(&candidates[previous], noisiness, rate));
+                best = if worth > best.0 { (worth, Some(previous)) } else { best };
+            }
+        }
+        chains.push((best.0 + f64::from(evidence), best.1));
+    }
+    // The last beat is the best chain's end among the final candidates, or before them if none adds anything.
+    let last = (0..chains.len())
+        .rev()
+        .take_while(|&i| i + 64 > passed)
+        .max_by(|&a, &b| chains[a].0.total_cmp(&chains[b].0));
+    let mut beats: Vec<usize> = std::iter::successors(last, |&beat| chains[beat].1).collect();
+    beats.reverse();
+    beats
+}

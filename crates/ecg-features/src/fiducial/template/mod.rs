@@ -1,0 +1,149 @@
+//! The beat template: one recording's typical heartbeat.
+
+mod average;
+mod plausibility;
+
+use super::beats;
+use crate::Refusal;
+use crate::stretches::stretches;
+use average::{Beat, Trace};
+use ecg_dsp::{DspError, Sample, Signal, interpolate, stats};
+
+const MIN_BEATS: usize = 3;
+/// More beats add nothing to the average, so a long recording is sampled evenly.
+const MAX_BEATS: usize = 600;
+const HEART_RATES: std::ops::RangeInclusive<f64> = 24.0..=250.0;
+
+/// A recording's typical heartbeat, which no model has yet interpreted.
+///
+/// The signal is resampled to 250 Hz and filtered to 0.8-40 Hz without delay, with notches at 50 and 60 Hz.
+/// Its beats are aligned to a fraction of a sample. Those more than 1.5 times the median distance from the
+/// median beat are dropped and the rest averaged, the closer ones with more weight. The result is turned
+/// upright, centred on R and scaled to a height of one.
+///
+/// ```
+/// use ecg_features::fiducial::BeatTemplate;
+///
+/// let signal = ecg_io::Simulation::person(3).heart_rate(75.0).record()?.into_signal();
+/// let template = BeatTemplate::from_signal(&signal)?;
+/// assert!((template.heart_rate() - 75.0).abs() < 2.0);
+/// assert!(template.at(0.0) > 0.5);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct BeatTemplate {
+    samples: Vec<f32>,
+    interval: f64,
+    beats: usize,
+    quality: f64,
+}
+
+/// How much a signal is like a clean ECG, from 0 to 1. It is 0 for what is flat, too short or not shaped like
+/// a heartbeat, and otherwise [`BeatTemplate::quality`], which a template needs [`BeatTemplate::MIN_QUALITY`] of.
+pub fn quality<T: Sample>(signal: &Signal<T>) -> f64 {
+    BeatTemplate::from_signal(signal).as_ref().map_or_else(Refusal::quality, BeatTemplate::quality)
+}
+
+impl BeatTemplate {
+    /// The template's sampling rate in hertz.
+    pub const RATE: f64 = 250.0;
+    /// The number of samples: from 0.4 s before R to 0.72 s after it.
+    pub const LEN: usize = 281;
+    /// The sample at R.
+    pub const R: usize = 100;
+    /// The lowest quality that is accepted.
+    pub const MIN_QUALITY: f64 = 0.72;
+
+    /// The template of a signal with at least three whole beats, or the reason that it has none.
+    pub fn from_signal<T: Sample>(signal: &Signal<T>) -> Result<Self, Refusal> {
+        let (mut traces, mut beats, mut intervals) = (Vec::new(), Vec::new(), Vec::new());
+        for stretch in stretches(signal)? {
+            let found = beats::find(&stretch.samples, signal.rate())?;
+            intervals.extend(found.windows(2).map(|pair| (pair[1] - pair[0]) as f64 / signal.rate()));
+            let trace = Trace::of(&stretch.samples, signal.rate())?;
+            let times = found
+                .iter()
+                .map(|&beat| beat as f64 / signal.rate())
+                .filter(|&time| trace.holds_beat_at(time));
+            beats.extend(times.map(|time| (traces.len(), time)));
+            traces.push(trace);
+        }
+        let step = beats.len().div_ceil(MAX_BEATS).max(1);
+        let beats =
+            beats.iter().step_by(step).map(|&(trace, time)| Beat::new(&traces[trace], time)).collect();
+        Self::from_beats(beats, stats::median(&mut intervals))
+    }
+
+    fn from_beats(beats: Vec<Beat>, interval: f64) -> Result<Self, Refusal> {
+        if beats.len() < MIN_BEATS || interval.is_nan() {
+            return Err(Refusal::TooFewBeats { found: beats.len(), needed: MIN_BEATS });
+        }
+        let (samples, beats, quality) = average::typical_beat(beats, interval);
+        if quality < Self::MIN_QUALITY || quality.is_nan() {
+            return Err(Refusal::Noisy { quality: quality.max(0.0), needed: Self::MIN_QUALITY });
+        }
+        let template = Self { samples, interval, beats, quality };
+        plausibility::check(&template)?;
+        if !HEART_RATES.contains(&template.heart_rate()) {
+            return Err(Refusal::HeartRate(template.heart_rate()));
+        }
+        Ok(template)
+    }
+
+    /// A template from the values that [`samples`](Self::samples), [`interval`](Self::interval),
+    /// [`beats`](Self::beats) and [`quality`](Self::quality) gave, for example out of storage.
+    pub fn from_parts(
+        samples: Vec<f32>,
+        interval: f64,
+        beats: usize,
+        quality: f64,
+    ) -> Result<Self, DspError> {
+        if samples.len() != Self::LEN {
+            return Err(DspError::LengthMismatch { expected: Self::LEN, found: samples.len() });
+        }
+        if let Some(index) = samples.iter().position(|x| !x.is_finite()) {
+            return Err(DspError::NotFinite(index));
+        }
+        if !(0.1..=10.0).contains(&interval) {
+            return Err(DspError::OutOfRange {
+                name: "the interval",
+                value: interval,
+                allowed: "0.1 to 10 s",
+            });
+        }
+        if !(0.0..=1.0).contains(&quality) {
+            return Err(DspError::OutOfRange { name: "the quality", value: quality, allowed: "0 to 1" });
+        }
+        Ok(Self { samples, interval, beats, quality })
+    }
+
+    /// The [`LEN`](Self::LEN) samples.
+    pub fn samples(&self) -> &[f32] {
+        &self.samples
+    }
+
+    /// The interpolated value `time` seconds after R.
+    pub fn at(&self, time: f64) -> f32 {
+        interpolate::cubic(&self.samples, Self::R as f64 + time * Self::RATE)
+    }
+
+    /// The median time between beats, in seconds.
+    pub fn interval(&self) -> f64 {
+        self.interval
+    }
+
+    /// Beats a minute.
+    pub fn heart_rate(&self) -> f64 {
+        60.0 / self.interval
+    }
+
+    /// How many beats were averaged.
+    pub fn beats(&self) -> usize {
+        self.beats
+    }
+
+    /// The median correlation of an averaged beat with the average of the others, from 0 to 1.
+    pub fn quality(&self) -> f64 {
+        self.quality
+    }
+}

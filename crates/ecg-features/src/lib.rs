@@ -1,0 +1,20 @@
+//! From a signal to what describes the heart.
+//!
+//! Results do not depend on a signal's unit, offset or polarity. Gaps, flat stretches and huge artefacts are
+//! left out before anything is filtered, and a signal that cannot be used gives a [`Refusal`].
+//!
+//! ```
+//! use ecg_features::fiducial::{BeatTemplate, detect_beats};
+//!
+//! let signal = ecg_io::Simulation::person(1).heart_rate(60.0).record()?.into_signal();
+//! assert_eq!(detect_beats(&signal)?.len(), 15);
+//! assert!(BeatTemplate::from_signal(&signal)?.quality() > 0.9);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub mod fiducial;
+mod refusal;
+mod stretches;
+
+pub use refusal::Refusal;
+pub use stretches::usable_ranges;

@@ -1,0 +1,58 @@
+/// Why a signal cannot be used.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// Nothing in the signal varies.
+    #[error("the signal is flat or missing throughout; check the electrodes and the lead")]
+    Flat,
+    /// Too little of the signal is usable.
+    #[error("too short: {usable:.1} s of unbroken signal, and {needed:.1} s are needed; record for longer")]
+    #[non_exhaustive]
+    TooShort {
+        /// The longest usable stretch, in seconds.
+        usable: f64,
+        /// The least that works, in seconds.
+        needed: f64,
+    },
+    /// The signal holds too few whole beats.
+    #[error(
+        "too short: {found} usable beats, and {needed} are needed; record for longer, and check the rate"
+    )]
+    #[non_exhaustive]
+    TooFewBeats {
+        /// The beats that could be used.
+        found: usize,
+        /// The least that works.
+        needed: usize,
+    },
+    /// The sampling rate, in hertz, is outside the range that the methods work in.
+    #[error("a rate of {0} Hz is not supported; check the rate, or resample to between 60 Hz and 100 kHz")]
+    Rate(f64),
+    /// The beats come at this rate a minute, which no heart has.
+    #[error("{0:.0} beats a minute is no heart rate; check the sampling rate and the lead")]
+    HeartRate(f64),
+    /// The signal lacks this mark of a heartbeat.
+    #[error("not an ECG: {0}; check the lead and the rate")]
+    NotEcg(&'static str),
+    /// The beats are too unlike each other.
+    #[error(
+        "too noisy, or not an ECG: quality {quality:.2}, and {needed:.2} is needed; record again, keeping still"
+    )]
+    #[non_exhaustive]
+    Noisy {
+        /// The signal's quality.
+        quality: f64,
+        /// The least that is accepted.
+        needed: f64,
+    },
+    /// A setting is out of range.
+    #[error(transparent)]
+    Setting(#[from] ecg_dsp::DspError),
+}
+
+impl Refusal {
+    /// The refused signal's [`quality`](crate::fiducial::quality).
+    pub fn quality(&self) -> f64 {
+        if let Self::Noisy { quality, .. } = self { *quality } else { 0.0 }
+    }
+}

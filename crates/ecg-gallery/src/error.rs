@@ -1,0 +1,73 @@
+use ecg_features::Refusal;
+use ecg_models::ModelError;
+use rusqlite::ErrorCode;
+
+/// Why a gallery could not do what was asked. After any error, the gallery is as it was before the call.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum GalleryError {
+    /// The recording cannot be used.
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+    /// Nobody of this name is enrolled.
+    #[error("nobody named {0:?} is enrolled; check the name against the list")]
+    UnknownPerson(String),
+    /// The name is blank or too long.
+    #[error("a name must not be blank, nor longer than 4096 bytes")]
+    InvalidName,
+    /// An enrolment was given no recordings.
+    #[error("an enrolment needs at least one recording")]
+    NoRecordings,
+    /// There is no gallery at the path.
+    #[error("there is no gallery here; enrol someone to create it")]
+    NotFound,
+    /// The file is something else than a gallery.
+    #[error("this file is not a gallery, and was left untouched; choose another path")]
+    Foreign,
+    /// The file is a gallery, but part of it is unreadable.
+    #[error("the gallery is damaged ({0}), and was left untouched; restore it from a copy")]
+    Damaged(String),
+    /// The gallery has this format version, which is newer than the library.
+    #[error("the gallery has format version {0}, which is newer than this library; upgrade to open it")]
+    Newer(u32),
+    /// The gallery uses a shipped model of this name, which the library does not have.
+    #[error("the gallery uses the model {0:?}, which is newer than this library; upgrade to open it")]
+    UnknownModel(String),
+    /// Another process changed the gallery's model after it was opened here.
+    #[error("the gallery moved to another model since it was opened; open it again")]
+    ModelChanged,
+    /// Another process has held the gallery for more than a minute.
+    #[error("another process keeps the gallery locked; try again when it has finished")]
+    Busy,
+    /// The file could not be read or written.
+    #[error("{0}; check the folder, its permissions and the free space")]
+    Storage(#[source] Box<dyn std::error::Error + Send + Sync>),
+    /// The model could not be loaded or fitted, or a setting is out of its range.
+    #[error(transparent)]
+    Model(#[from] ModelError),
+}
+
+/// A `From` would put SQLite's error type into the public interface.
+pub(crate) trait OrStorage<T> {
+    fn or_storage(self) -> Result<T, GalleryError>;
+}
+
+impl<T> OrStorage<T> for rusqlite::Result<T> {
+    fn or_storage(self) -> Result<T, GalleryError> {
+        use rusqlite::Error::{
+            FromSqlConversionFailure, IntegralValueOutOfRange, InvalidColumnType, QueryReturnedNoRows,
+        };
+        self.map_err(|error| match (error.sqlite_error_code(), &error) {
+            (Some(ErrorCode::DatabaseBusy), _) => GalleryError::Busy,
+            (Some(ErrorCode::NotADatabase | ErrorCode::DatabaseCorrupt | ErrorCode::Unknown), _)
+            | (
+                _,
+                FromSqlConversionFailure(..)
+                | IntegralValueOutOfRange(..)
+                | InvalidColumnType(..)
+                | QueryReturnedNoRows,
+            ) => GalleryError::Damaged(error.to_string()),
+            _ => GalleryError::Storage(Box::new(error)),
+        })
+    }
+}

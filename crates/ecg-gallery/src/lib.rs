@@ -1,0 +1,26 @@
+//! Who is enrolled: a [`Gallery`] in memory or in one SQLite file.
+//!
+//! ```
+//! use ecg_gallery::Gallery;
+//! use ecg_io::Simulation;
+//!
+//! let record = |person, day| Simulation::person(person).day(day).record().map(|r| r.into_signal());
+//! let mut gallery = Gallery::in_memory()?;
+//! gallery.enroll("a-17", &record(17, 0)?)?;
+//! assert_eq!(gallery.identify(&record(17, 30)?)?.best_match(), Some("a-17"));
+//! assert!(!gallery.verify("a-17", &record(18, 30)?)?.is_match());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod gallery;
+mod index;
+mod outcome;
+mod probe;
+mod schema;
+mod store;
+
+pub use error::GalleryError;
+pub use gallery::Gallery;
+pub use outcome::{Candidate, Identification, Person, Verification};
+pub use probe::ToTemplate;

@@ -1,0 +1,101 @@
+//! What a gallery answers.
+
+use ecg_models::Threshold;
+
+/// An enrolled person.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Person {
+    pub(crate) name: String,
+    pub(crate) recordings: usize,
+}
+
+impl Person {
+    /// The name, exactly as it was enrolled.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// How many recordings the person was enrolled from.
+    pub fn recordings(&self) -> usize {
+        self.recordings
+    }
+}
+
+/// Whether a recording is of the person it claims to be.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Verification {
+    pub(crate) score: f64,
+    pub(crate) threshold: Threshold,
+    pub(crate) quality: f64,
+}
+
+impl Verification {
+    /// Whether the score reaches the threshold.
+    pub fn is_match(&self) -> bool {
+        self.score >= self.threshold.score()
+    }
+
+    /// How alike the recording and the person are; higher is more alike.
+    pub fn score(&self) -> f64 {
+        self.score
+    }
+
+    /// The threshold for the gallery's false match rate.
+    pub fn threshold(&self) -> Threshold {
+        self.threshold
+    }
+
+    /// The recording's quality, from 0 to 1.
+    pub fn quality(&self) -> f64 {
+        self.quality
+    }
+}
+
+/// An enrolled person with their score against a recording.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Candidate {
+    pub(crate) name: String,
+    pub(crate) score: f64,
+}
+
+impl Candidate {
+    /// The person's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Higher is more alike.
+    pub fn score(&self) -> f64 {
+        self.score
+    }
+}
+
+/// Who a recording is of, if anyone.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Identification {
+    pub(crate) candidates: Vec<Candidate>,
+    pub(crate) threshold: Threshold,
+    pub(crate) quality: f64,
+}
+
+impl Identification {
+    /// The name of the best candidate if their score reaches the threshold, and otherwise nobody.
+    pub fn best_match(&self) -> Option<&str> {
+        self.candidates.first().filter(|best| best.score >= self.threshold.score()).map(Candidate::name)
+    }
+
+    /// The most similar people, best first, whether or not they reach the threshold.
+    pub fn candidates(&self) -> &[Candidate] {
+        &self.candidates
+    }
+
+    /// The threshold for the gallery's false match rate and size.
+    pub fn threshold(&self) -> Threshold {
+        self.threshold
+    }
+
+    /// The recording's quality, from 0 to 1.
+    pub fn quality(&self) -> f64 {
+        self.quality
+    }
+}

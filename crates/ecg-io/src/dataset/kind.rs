@@ -1,0 +1,88 @@
+/// A data set whose layout is known.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DatasetKind {
+    /// Any folder with a sub-folder a person, and optionally below that a sub-folder a session.
+    Folder,
+    /// ECG-ID.
+    EcgId,
+    /// Heartprint. Only each file's signal is read, and people 119 and 140, whose session 2 repeats
+    /// session 1, are left out.
+    Heartprint,
+    /// The lead I compilation of Bernal-Romero and Ramirez-Cortes, without its people 1-20, who are ECG-ID's.
+    Lead1,
+    /// MIT-BIH Arrhythmia. Records 201 and 202 are one person; MLII is read wherever it exists.
+    Mitdb,
+    /// MIT-BIH Malignant Ventricular Ectopy.
+    Vfdb,
+    /// MIT-BIH ST Change.
+    Stdb,
+    /// PTB Diagnostic.
+    Ptbdb,
+    /// QT Database.
+    Qtdb,
+    /// Lobachevsky University Database.
+    Ludb,
+    /// MIT-BIH Noise Stress Test.
+    Nstdb,
+}
+
+impl DatasetKind {
+    /// Every kind.
+    pub const ALL: &[Self] = &[
+        Self::Folder,
+        Self::EcgId,
+        Self::Heartprint,
+        Self::Lead1,
+        Self::Mitdb,
+        Self::Vfdb,
+        Self::Stdb,
+        Self::Ptbdb,
+        Self::Qtdb,
+        Self::Ludb,
+        Self::Nstdb,
+    ];
+
+    /// The name on the command line; for PhysioNet's sets, the name of their folder there.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Folder => "folder",
+            Self::EcgId => "ecgiddb",
+            Self::Heartprint => "heartprint",
+            Self::Lead1 => "lead1",
+            Self::Mitdb => "mitdb",
+            Self::Vfdb => "vfdb",
+            Self::Stdb => "stdb",
+            Self::Ptbdb => "ptbdb",
+            Self::Qtdb => "qtdb",
+            Self::Ludb => "ludb",
+            Self::Nstdb => "nstdb",
+        }
+    }
+
+    /// The kind of this name, in any letter case. ECG-ID also answers to `ecg-id`.
+    pub fn from_name(name: &str) -> Option<Self> {
+        let name = name.to_lowercase().replace(['-', '_'], "");
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|kind| kind.name() == name || (*kind == Self::EcgId && name == "ecgid"))
+    }
+
+    pub(super) fn layout(self) -> &'static str {
+        match self {
+            Self::Folder => "a sub-folder for each person, holding that person's recordings",
+            Self::EcgId => "files like Person_01/rec_1.hea",
+            Self::Heartprint => "files like Session-1/002/20120510_0537_01_ECG.txt",
+            Self::Lead1 => "files like subject_21.csv",
+            Self::Ptbdb => "files like patient001/s0010_re.hea",
+            _ => "WFDB records (.hea and .dat files)",
+        }
+    }
+}
+
+impl std::fmt::Display for DatasetKind {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name())
+    }
+}

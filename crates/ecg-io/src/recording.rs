@@ -1,0 +1,102 @@
+use crate::Date;
+use ecg_dsp::Signal;
+
+/// One lead of a file, with what the file says of itself.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Recording {
+    pub(crate) signal: Signal,
+    pub(crate) format: Format,
+    pub(crate) leads: Vec<String>,
+    pub(crate) lead: usize,
+    pub(crate) unit: Option<String>,
+    pub(crate) date: Option<Date>,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl Recording {
+    /// The lead's samples in the file's physical unit, with NaN where the file marks a sample as missing.
+    pub fn signal(&self) -> &Signal {
+        &self.signal
+    }
+
+    /// Gives up the signal without copying it.
+    pub fn into_signal(self) -> Signal {
+        self.signal
+    }
+
+    /// The file's format.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The names of all the file's channels.
+    pub fn leads(&self) -> &[String] {
+        &self.leads
+    }
+
+    /// The name of the channel that was read.
+    pub fn lead(&self) -> &str {
+        &self.leads[self.lead]
+    }
+
+    /// The samples' unit, if stated.
+    pub fn unit(&self) -> Option<&str> {
+        self.unit.as_deref()
+    }
+
+    /// The day of the recording, if stated.
+    pub fn date(&self) -> Option<Date> {
+        self.date
+    }
+
+    /// What was odd about the file but did not stop the reading.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
+
+/// A file format.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// PhysioNet's header and signal files.
+    Wfdb,
+    /// Numbers as text, in rows or columns.
+    Text,
+}
+
+impl std::fmt::Display for Format {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Wfdb => "WFDB",
+            Self::Text => "text",
+        })
+    }
+}
+
+/// Something odd about a file that was read all the same.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The samples do not add up to the header's checksum.
+    #[error("the samples do not match the header's checksum; part of the signal may be damaged")]
+    Checksum,
+    /// The file's own rate was used instead of the one given.
+    #[error("the file states {stated} Hz, which is used instead of the {given} Hz given")]
+    #[non_exhaustive]
+    RateIgnored {
+        /// The file's rate in hertz.
+        stated: f64,
+        /// The rate given, in hertz.
+        given: f64,
+    },
+    /// Several channels could be the ECG, and the first was read.
+    #[error("no channel is named as an ECG, so {0:?} was read; choose another with --lead")]
+    LeadAssumed(String),
+    /// The time column jumps; this many missing samples were put in as NaN.
+    #[error("the time column skips {0} samples, which count as missing")]
+    TimeGaps(usize),
+    /// The text from this line to the end holds no samples and was passed over.
+    #[error("the text from line {0} on holds no samples and was passed over")]
+    Footer(usize),
+}

@@ -1,0 +1,113 @@
+//! Which character separates cells, and which marks decimals.
+
+use super::cell::{Cell, DecimalMark, unquote};
+use crate::ReadErrorKind;
+
+/// A line with its number, counted from 1.
+pub(super) type Line<'a> = (usize, &'a str);
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Dialect {
+    /// A space stands for any run of white space, and a line feed for a table of one column.
+    delimiter: char,
+    pub mark: DecimalMark,
+}
+
+impl Dialect {
+    /// The cells of a line. A delimiter between quotes is text.
+    pub fn split(self, line: &str) -> impl Iterator<Item = &str> {
+        let mut quote = None;
+        let mut previous = self.delimiter;
+        let spaced = self.delimiter == ' ';
+        let ends_cell = move |c: char| {
+            let at_start = previous == self.delimiter || previous.is_whitespace();
+            previous = c;
+            match quote {
+                Some(open) if c == open => quote = None,
+                None if c == '"' || (c == '\'' && at_start) => quote = Some(c),
+                _ => {}
+            }
+            quote.is_none() && (c == self.delimiter || (spaced && c.is_whitespace()))
+        };
+        line.split(ends_cell).filter(move |cell| !(spaced && cell.is_empty()))
+    }
+
+    /// Judges by the last lines that hold numbers, which are samples whatever precedes them.
+    pub fn detect(lines: &[Line], mark: Option<DecimalMark>) -> Result<Self, ReadErrorKind> {
+        let numeric = |line: &str| {
+            !is_comment(line)
+                && line.bytes().filter(u8::is_ascii_digit).count()
+                    > line.bytes().filter(u8::is_ascii_alphabetic).count() / 2
+        };
+        let body: Vec<Line> =
+            lines.iter().rev().filter(|(_, line)| numeric(line)).take(4000).copied().collect();
+        let values = |dialect: Self| -> usize {
+            let in_line = |line| {
+                dialect.split(line).take(64).filter(|cell| Cell::parse(cell, dialect.mark).is_value()).count()
+            };
+            body.iter().map(|(_, line)| in_line(line)).sum()
+        };
+        let divides = |delimiter: char| {
+            let dialect = Self { delimiter, mark: DecimalMark::Point };
+            2 * body.iter().filter(|(_, line)| dialect.split(line).nth(1).is_some()).count() > body.len()
+        };
+        let with_best_mark = |delimiter: char| {
+            let [point, comma] =
+                [DecimalMark::Point, DecimalMark::Comma].map(|mark| Self { delimiter, mark });
+            let commas = || body.iter().any(|(_, line)| point.split(line).any(|cell| cell.contains(',')));
+            match mark {
+                Some(mark) => Self { delimiter, mark },
+                None if commas() && values(comma) >= values(point) => comma,
+                None => point,
+            }
+        };
+        if let Some(delimiter) = ['\t', ';', '|'].into_iter().find(|&delimiter| divides(delimiter)) {
+            return Ok(with_best_mark(delimiter));
+        }
+        let (spaces, commas) = (with_best_mark(' '), with_best_mark(','));
+        let single = with_best_mark('\n');
+        let decimal = Self { delimiter: if divides(' ') { ' ' } else { '\n' }, mark: DecimalMark::Comma };
+        if !divides(',') && !body.iter().any(|(_, line)| line.len() > 200 && line.contains(',')) {
+            return Ok(if values(spaces) > values(single) { spaces } else { single });
+        }
+        let all_numbers = |line: &str| {
+            decimal.split(line).all(|cell| !cell.ends_with(',') && Cell::parse(cell, decimal.mark).is_value())
+        };
+        let readable = body.iter().filter(|(_, line)| all_numbers(line)).count();
+        if mark == Some(DecimalMark::Point) || 10 * readable < 9 * body.len() {
+            return Ok(commas);
+        }
+        if mark.is_some() || decimal.delimiter == ' ' {
+            return Ok(decimal);
+        }
+        let pairs: Vec<Line> = body.iter().rev().filter(|(_, line)| all_numbers(line)).copied().collect();
+        match comma_marks_decimals(lines, &pairs) {
+            Some(true) => Ok(decimal),
+            Some(false) => Ok(commas),
+            None => Err(ReadErrorKind::AmbiguousComma { line: pairs[0].0, text: super::excerpt(pairs[0].1) }),
+        }
+    }
+}
+
+pub(super) fn is_comment(line: &str) -> bool {
+    ["#", "%", "//"].iter().any(|mark| unquote(line).starts_with(mark)) && !line.contains("#N/A")
+}
+
+/// Whether lines like `12,5` are one number or two, if anything shows it.
+fn comma_marks_decimals(lines: &[Line], pairs: &[Line]) -> Option<bool> {
+    let halves = || pairs.iter().map(|(_, line)| line.trim().split_once(',').unwrap_or((line, "")));
+    // No writer of integers produces "-0" or "05", or leaves a column out.
+    if halves().any(|(whole, fraction)| {
+        whole == "-0" || fraction.is_empty() || (fraction.len() > 1 && fraction.starts_with('0'))
+    }) {
+        return Some(true);
+    }
+    let firsts: Vec<f64> = halves().filter_map(|(whole, _)| whole.parse().ok()).collect();
+    if firsts.len() > 2 && firsts.windows(2).all(|pair| pair[1] > pair[0]) {
+        return Some(false);
+    }
+    let heading = lines.iter().rev().find(|(number, line)| *number < pairs[0].0 && !is_comment(line));
+    heading
+        .filter(|(_, line)| line.split(',').filter(|cell| !cell.trim().is_empty()).count() == 2)
+        .map(|_| false)
+}

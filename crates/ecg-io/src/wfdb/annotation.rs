@@ -1,0 +1,85 @@
+//! Annotation files in the MIT format.
+
+use crate::error::{At, read_limited};
+use crate::{ReadError, ReadErrorKind};
+use std::path::Path;
+
+/// The symbol of each annotation code; a space where the format defines none.
+const SYMBOLS: &[u8; 42] = b" NLRaVFJASEj/Q~ | sT*D\"=pB^t+u?![]en@xf()r";
+const BEAT_SYMBOLS: &str = "NLRBAaJSVrFejnE/fQ?";
+const NOTE: u16 = 22;
+const SKIP: u16 = 59;
+const AUX: u16 = 63;
+const MAX_BYTES: u64 = 64 << 20;
+
+/// A label on one sample of a record.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Annotation {
+    sample: u64,
+    symbol: char,
+    note: String,
+}
+
+impl Annotation {
+    /// The sample, counted from 0.
+    pub fn sample(&self) -> u64 {
+        self.sample
+    }
+
+    /// PhysioNet's symbol, such as `N` for a normal beat; a space for a code that it does not define.
+    pub fn symbol(&self) -> char {
+        self.symbol
+    }
+
+    /// The attached text, such as the name of a rhythm; mostly empty.
+    pub fn note(&self) -> &str {
+        &self.note
+    }
+
+    /// Whether this labels a heartbeat.
+    pub fn is_beat(&self) -> bool {
+        BEAT_SYMBOLS.contains(self.symbol)
+    }
+}
+
+/// The annotations of a file such as `100.atr`, in the file's order.
+pub fn read_annotations(path: impl AsRef<Path>) -> Result<Vec<Annotation>, ReadError> {
+    let path = path.as_ref();
+    read_limited(path, MAX_BYTES).and_then(|bytes| parse(&bytes)).at(path)
+}
+
+fn parse(bytes: &[u8]) -> Result<Vec<Annotation>, ReadErrorKind> {
+    let mut position = 0;
+    let mut take = |count: usize| {
+        position += count;
+        let truncated = || ReadErrorKind::Truncated { expected: position as u64, found: bytes.len() as u64 };
+        bytes.get(position - count..position).ok_or_else(truncated)
+    };
+    let (mut annotations, mut time) = (Vec::<(u16, Annotation)>::new(), 0i64);
+    loop {
+        let word = take(2).map(|pair| u16::from_le_bytes([pair[0], pair[1]]))?;
+        let (code, value) = (word >> 10, usize::from(word & 0x3ff));
+        match code {
+            0 if value == 0 => break,
+            SKIP => time += take(4).map(|b| i64::from(i32::from_le_bytes([b[2], b[3], b[0], b[1]])))?,
+            AUX => {
+                let text = &take(value.next_multiple_of(2))?[..value];
+                if let Some((_, last)) = annotations.last_mut() {
+                    last.note = String::from_utf8_lossy(text).trim_end_matches('\0').into();
+                }
+            }
+            // The number, subtype and channel of the annotation before.
+            60..=62 => {}
+            _ => {
+                time += value as i64;
+                let symbol = SYMBOLS.get(usize::from(code)).map_or(' ', |&symbol| symbol.into());
+                annotations
+                    .push((code, Annotation { sample: time.max(0) as u64, symbol, note: String::new() }));
+            }
+        }
+    }
+    // Code 0 only moves the time, and notes at sample 0 describe the file itself.
+    let is_label =
+        |(code, annotation): &(u16, Annotation)| *code != 0 && (*code != NOTE || annotation.sample > 0);
+    Ok(annotations.into_iter().filter(is_label).map(|(_, annotation)| annotation).collect())
+}

@@ -1,0 +1,139 @@
+//! Text files as spreadsheets and devices write them.
+
+use ecg_io::{DecimalMark, ReadError, ReadOptions, Recording, Warning};
+use proptest::prelude::*;
+
+fn read(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Recording, ReadError> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    options.read(&file)
+}
+
+fn wave() -> Vec<f64> {
+    (0..100).map(|i| (f64::from(i * i % 37) - 18.0) / 8.0).collect()
+}
+
+/// `head`, then a line for each sample of the wave from its number, its time at 250 Hz and its value.
+fn table(head: &str, row: impl Fn(usize, f64, f64) -> String) -> String {
+    wave()
+        .into_iter()
+        .enumerate()
+        .fold(head.to_owned(), |text, (i, x)| text + &row(i, i as f64 * 0.004, x) + "\n")
+}
+
+#[track_caller]
+fn assert_wave(bytes: impl AsRef<[u8]>, options: &ReadOptions) {
+    let signal = read(bytes, options).unwrap().into_signal();
+    assert_eq!((signal.rate(), signal.samples()), (250.0, &wave()[..]));
+}
+
+#[test]
+fn files_that_state_their_rate_need_no_option() {
+    let comma = |x: f64| format!("{x:.3}").replace('.', ",");
+    for text in [
+        table("time,ecg\n", |_, t, x| format!("{t:.3},{x}")),
+        table("", |_, t, x| format!("  {t:.3}   {x}")),
+        table("Messung vom 3.4.2021;;\n;;\nZeit [s];Atmung (Resp);EKG\n", |i, t, x| {
+            format!("{};{};{}", comma(t), i % 7, comma(x))
+        }),
+        table("\"TIME\",\"ECG\"\n", |_, t, x| format!("\"{}\",\"{}\"", comma(t), comma(x))),
+        table(",time_ms,resp,ECG II,label\n", |i, _, x| format!("{i},{},{},{x},rest", 4 * i, i % 5)),
+        table("'Elapsed time','MLII','V5'\n'hh:mm:ss.mmm','mV','mV'\n", |_, t, x| {
+            format!("'0:0{t:.3}',{x},0.5")
+        }),
+        table("   Elapsed time\t   MLII\n      (seconds)\t   (mV)\n", |_, t, x| format!("{t:>15.3}\t{x:>7}")),
+        table(
+            "Name,\"A, B\"\nSoftware Version,1.90\nSample Rate,250 hertz\n\nLead,Lead I\nUnit,µV\n\n",
+            |_, _, x| x.to_string(),
+        ),
+        table("Abtastrate,\"250,0 Hertz\"\n\nAbleitung,Ableitung I\nEinheit,µV\n\n", |_, _, x| comma(x)),
+        table("Phone timestamp;sensor timestamp [ns];timestamp [ms];ecg [uV]\n", |i, t, x| {
+            format!("2021-03-04T10:00:0{t:.3};{};{}.0;{x}", 599_616_000_000_000_000 + 4_000_000 * i, 4 * i)
+        }),
+        table(
+            "# OpenSignals Text File Format\n# {\"20:16\": {\"sensor\": [\"EDA\", \"ECG\"], \"sampling rate\": 250, \
+             \"column\": [\"nSeq\", \"I1\", \"A1\", \"A2\"]}}\n# EndOfHeader\n",
+            |i, _, x| format!("{}\t0\t{}\t{x}\t", i % 16, i % 3),
+        ),
+        table("# fs = 250\n", |_, _, x| format!("{x:e}\n")),
+    ] {
+        println!("{}", &text[..200]);
+        assert_wave(&text, &ReadOptions::new());
+        for end in ["\r\n", "\r"] {
+            assert_wave(text.replace('\n', end), &ReadOptions::new());
+        }
+        let marked = format!("\u{feff}{text}");
+        assert_wave(&marked, &ReadOptions::new());
+        assert_wave(
+            marked.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>(),
+            &ReadOptions::new(),
+        );
+        assert_wave(text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(), &ReadOptions::new());
+        assert_wave(text.chars().map(|c| c as u8).collect::<Vec<_>>(), &ReadOptions::new());
+    }
+}
+
+#[test]
+fn files_without_a_rate_ask_for_one() {
+    let row = |separator: &str| wave().iter().map(f64::to_string).collect::<Vec<_>>().join(separator);
+    for text in [
+        row("\n"),
+        row(","),
+        row(" "),
+        row(";").replace('.', ","),
+        row("\n").replace('.', ","),
+        table("sample,value\n", |i, _, x| format!("{i},{x}")),
+        table("time,ecg\n", |i, _, x| format!("{},{x}", 4 * i)),
+    ] {
+        assert!(read(&text, &ReadOptions::new()).unwrap_err().to_string().contains("--rate"), "{text}");
+        assert_wave(&text, &ReadOptions::new().rate(250.0));
+    }
+}
+
+#[test]
+fn a_comma_that_could_mean_either_thing_is_settled_by_the_user() {
+    let (text, options) = ("512,25\n498,5\n505,75\n", ReadOptions::new().rate(250.0));
+    assert!(read(text, &options).unwrap_err().to_string().contains("--decimal"));
+    let samples =
+        |mark| read(text, &options.clone().decimal_mark(mark)).unwrap().into_signal().into_samples();
+    assert_eq!(samples(DecimalMark::Comma), [512.25, 498.5, 505.75]);
+    assert_eq!(samples(DecimalMark::Point), [512.0, 498.0, 505.0]);
+}
+
+#[test]
+fn rounded_times_give_the_whole_rate_and_jumps_become_gaps() {
+    let text = table("t,ecg\n", |i, _, x| {
+        if (40..50).contains(&i) { String::new() } else { format!("{:.3},{x}", i as f64 / 360.0) }
+    });
+    let recording = read(text, &ReadOptions::new()).unwrap();
+    assert!((recording.signal().rate() - 360.0).abs() <= 1.0);
+    assert_eq!(recording.warnings(), [Warning::TimeGaps(10)]);
+    assert!(recording.signal().samples()[40].is_nan() && recording.signal().samples()[50..] == wave()[50..]);
+}
+
+#[test]
+fn what_cannot_be_read_names_the_cause() {
+    for (text, cause) in [
+        (String::new(), "empty"),
+        ("time,ecg\n".into(), "no samples"),
+        ("\0\x01\x02\x03binary".into(), "neither text"),
+        (table("", |i, _, x| if i == 41 { "1.2.3".into() } else { x.to_string() }), "line 42"),
+        (table("t,ecg\n", |_, t, x| format!("{t},{x}")) + "0.4", "cut short"),
+        (table("t,resp\n", |_, t, x| format!("{t},{x}")), "no ECG lead"),
+        (table("", |_, t, _| t.to_string()), "only times"),
+    ] {
+        let message = read(&text, &ReadOptions::new().rate(250.0)).unwrap_err().to_string();
+        assert!(message.contains(cause), "{cause}: {message}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 2000, rng_seed: prop::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn any_text_gives_samples_or_an_error(text in "((time|ecg|fs|µ|nan|[0-9]{1,3}|e|[-.,;:\"'#\t ]){0,8}\n){0,12}") {
+        if let Ok(recording) = read(&text, &ReadOptions::new().rate(250.0)) {
+            prop_assert!(recording.signal().samples().iter().all(|x| !x.is_infinite()));
+        }
+    }
+}

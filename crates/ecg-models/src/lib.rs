@@ -1,0 +1,30 @@
+//! From features to scores. In every model a higher score means more alike.
+//!
+//! A [`Recognizer`] compares people it never saw, and is what a gallery uses. Every model is a [`Method`]:
+//! given recordings of known people, it yields a [`Classifier`] that scores a new recording against each.
+//!
+//! ```
+//! use ecg_features::fiducial::BeatTemplate;
+//! use ecg_io::Simulation;
+//! use ecg_models::Recognizer;
+//!
+//! let model = Recognizer::default();
+//! let embed = |person, day| -> Result<_, Box<dyn std::error::Error>> {
+//!     let signal = Simulation::person(person).day(day).record()?.into_signal();
+//!     Ok(model.embed(&BeatTemplate::from_signal(&signal)?))
+//! };
+//! let enrolled = embed(1, 0)?;
+//! assert!(enrolled.score(&embed(1, 30)?) > enrolled.score(&embed(2, 30)?));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod file;
+mod linalg;
+mod recognizer;
+pub mod template;
+mod traits;
+
+pub use error::ModelError;
+pub use recognizer::{Embedding, Recognizer, Threshold};
+pub use traits::{Classifier, Labelled, Method};

@@ -1,0 +1,37 @@
+//! A recogniser as a [`Method`]: learning people is enrolling them.
+
+use super::{Embedding, Recognizer};
+use crate::traits::ByPerson;
+use crate::{Classifier, Labelled, Method, ModelError};
+use ecg_dsp::Signal;
+use ecg_features::fiducial::BeatTemplate;
+
+struct Enrolled {
+    model: Recognizer,
+    names: Vec<String>,
+    people: Vec<Embedding>,
+}
+
+impl Method for Recognizer {
+    fn name(&self) -> &str {
+        self.kind()
+    }
+
+    fn fit(&self, recordings: &[Labelled]) -> Result<Box<dyn Classifier>, ModelError> {
+        let ByPerson { names, items } =
+            ByPerson::extract(recordings, |signal| Ok([self.embed(&BeatTemplate::from_signal(signal)?)]));
+        let people = items.iter().map(|embeddings| self.pool(embeddings)).collect();
+        Ok(Box::new(Enrolled { model: self.clone(), names, people }))
+    }
+}
+
+impl Classifier for Enrolled {
+    fn people(&self) -> &[String] {
+        &self.names
+    }
+
+    fn scores(&self, signal: &Signal) -> Result<Vec<f64>, ModelError> {
+        let probe = self.model.embed(&BeatTemplate::from_signal(signal)?);
+        Ok(self.people.iter().map(|person| probe.score(person)).collect())
+    }
+}

@@ -1,0 +1,154 @@
+//! Models that compare people they never saw: template, features, whitening, cohort, threshold.
+
+mod calibration;
+mod cohort;
+mod embedding;
+mod encoder;
+mod enrolled;
+mod fit;
+mod whitening;
+
+pub use calibration::Threshold;
+pub use embedding::Embedding;
+pub(crate) use encoder::Encoder;
+pub(crate) use fit::Recipe;
+
+use crate::error::check_intact;
+use crate::file::ModelFile;
+use crate::{ModelError, template};
+use calibration::Calibration;
+use cohort::Cohort;
+use ecg_features::fiducial::BeatTemplate;
+use std::path::Path;
+use std::sync::{Arc, LazyLock};
+use whitening::Whitening;
+
+/// A model that turns beat templates into [`Embedding`]s and knows what their scores mean. Cheap to clone.
+///
+/// ```
+/// let model = ecg_models::Recognizer::default();
+/// // Searching more people takes a higher score for the same risk.
+/// assert!(model.threshold(0.01, 100)?.score() > model.threshold(0.01, 1)?.score());
+/// # Ok::<(), ecg_models::ModelError>(())
+/// ```
+#[derive(Clone)]
+pub struct Recognizer(Arc<Parts>);
+
+struct Parts {
+    id: String,
+    recipe: Recipe,
+    whitening: Whitening,
+    cohort: Cohort,
+    calibration: Calibration,
+}
+
+fn shipped(bytes: &[u8]) -> Recognizer {
+    Recognizer::from_bytes(bytes).expect("the weights are part of the crate, and its tests load them")
+}
+
+impl Default for Recognizer {
+    /// The best shipped model. A later release may ship a better one.
+    fn default() -> Self {
+        Self::template()
+    }
+}
+
+impl Recognizer {
+    /// The shipped [`template`](crate::template) model.
+    pub fn template() -> Self {
+        static MODEL: LazyLock<Recognizer> =
+            LazyLock::new(|| shipped(include_bytes!("../../weights/template.safetensors")));
+        MODEL.clone()
+    }
+
+    /// The shipped model of this name.
+    pub fn shipped(name: &str) -> Option<Self> {
+        (name == template::NAME).then(Self::template)
+    }
+
+    /// The kind of model, such as `template`.
+    pub fn kind(&self) -> &str {
+        &self.0.recipe.kind
+    }
+
+    /// The kind and a checksum of the weights. Embeddings are comparable only between models of one id.
+    pub fn id(&self) -> &str {
+        &self.0.id
+    }
+
+    /// The length of an [`Embedding::vector`].
+    pub fn dimensions(&self) -> usize {
+        self.0.whitening.outputs()
+    }
+
+    /// The embedding of one recording.
+    pub fn embed(&self, template: &BeatTemplate) -> Embedding {
+        self.0.cohort.place(self.0.whitening.apply(&self.0.recipe.encoder.encode(template)))
+    }
+
+    /// One embedding for a person from those of their recordings.
+    pub fn pool(&self, embeddings: &[Embedding]) -> Embedding {
+        self.0.cohort.place(whitening::direction(self.dimensions(), embeddings.iter().map(Embedding::vector)))
+    }
+
+    /// The score at which a stranger, compared with `people` enrolled people, matches any of them with
+    /// probability `false_match_rate`. Use one person for verification.
+    pub fn threshold(&self, false_match_rate: f64, people: usize) -> Result<Threshold, ModelError> {
+        self.0.calibration.threshold(false_match_rate, people)
+    }
+
+    /// Reads a model that [`Recognizer::save`] wrote.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, ModelError> {
+        ModelFile::load(path.as_ref(), |file| Self::from_file(&file))
+    }
+
+    /// Writes the model as one safetensors file.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ModelError> {
+        self.0.to_file().save(path.as_ref())
+    }
+
+    /// [`Recognizer::load`] from memory.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, ModelError> {
+        Self::from_file(&ModelFile::from_bytes(bytes)?)
+    }
+
+    /// [`Recognizer::save`] to memory.
+    pub fn to_bytes(&self) -> Result<Vec<u8>, ModelError> {
+        self.0.to_file().to_bytes()
+    }
+
+    fn assemble(recipe: Recipe, whitening: Whitening, cohort: Cohort, calibration: Calibration) -> Self {
+        let mut parts = Parts { id: String::new(), recipe, whitening, cohort, calibration };
+        parts.id = format!("{}-{:08x}", parts.recipe.kind, parts.to_file().checksum());
+        Self(Arc::new(parts))
+    }
+
+    pub(crate) fn from_file(file: &ModelFile) -> Result<Self, ModelError> {
+        if file.kind() != template::NAME {
+            return Err(file.wrong_kind("one that enrols new people"));
+        }
+        let (recipe, whitening, cohort) = (Recipe::read(file)?, Whitening::read(file)?, Cohort::read(file)?);
+        check_intact(
+            recipe.encoder.len() == whitening.inputs() && whitening.outputs() == cohort.dimensions(),
+            "a size",
+        )?;
+        let id = format!("{}-{:08x}", recipe.kind, file.checksum());
+        Ok(Self(Arc::new(Parts { id, recipe, whitening, cohort, calibration: Calibration::read(file)? })))
+    }
+}
+
+impl Parts {
+    fn to_file(&self) -> ModelFile {
+        let mut file = self.recipe.to_file();
+        self.whitening.write(&mut file);
+        self.cohort.write(&mut file);
+        self.calibration.write(&mut file);
+        file
+    }
+}
+
+impl std::fmt::Debug for Recognizer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Recognizer").field(&self.id()).finish()
+    }
+}

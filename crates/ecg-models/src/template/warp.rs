@@ -1,0 +1,37 @@
+use ecg_dsp::scale;
+use ecg_features::fiducial::BeatTemplate;
+use serde::{Deserialize, Serialize};
+
+/// The interval, in seconds, that every beat is warped to.
+const REFERENCE_INTERVAL: f64 = 0.85;
+/// The QRS complex, this many seconds each side of R, does not change with the heart rate.
+const RIGID: f64 = 0.06;
+
+/// Samples a template as it would look at the reference heart rate. Times are seconds from R.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Warp {
+    pub start: f64,
+    pub step: f64,
+    pub len: u16,
+    /// Time scales with the interval to these powers, before and after the QRS complex.
+    pub exponents: [f64; 2],
+}
+
+impl Warp {
+    pub const STANDARD: Self = Self { start: -0.24, step: 0.008, len: 88, exponents: [0.2, 0.5] };
+
+    /// The warped beat, with a mean of zero and a length of one.
+    pub fn apply(&self, template: &BeatTemplate) -> Vec<f32> {
+        let ratio = template.interval().clamp(0.35, 1.5) / REFERENCE_INTERVAL;
+        let stretch = self.exponents.map(|exponent| ratio.powf(exponent));
+        let sample = |index: u16| {
+            let time = self.start + f64::from(index) * self.step;
+            let rigid = time.clamp(-RIGID, RIGID);
+            template.at(rigid + (time - rigid) * stretch[usize::from(time > 0.0)])
+        };
+        let mut beat: Vec<f32> = (0..self.len).map(sample).collect();
+        scale::centre(&mut beat);
+        scale::to_unit_length(&mut beat);
+        beat
+    }
+}

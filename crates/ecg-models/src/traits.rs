@@ -1,0 +1,77 @@
+use crate::ModelError;
+use ecg_dsp::Signal;
+use ecg_features::Refusal;
+use rayon::prelude::*;
+use std::collections::HashMap;
+
+/// A recording of a known person.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Labelled {
+    person: String,
+    signal: Signal,
+}
+
+impl Labelled {
+    /// Joins a recording to its person's name.
+    pub fn new(person: impl Into<String>, signal: Signal) -> Self {
+        Self { person: person.into(), signal }
+    }
+
+    /// Who was recorded.
+    pub fn person(&self) -> &str {
+        &self.person
+    }
+
+    /// The recording.
+    pub fn signal(&self) -> &Signal {
+        &self.signal
+    }
+}
+
+/// A way to learn people from their recordings: by training on them, or just by enrolling them.
+/// Implement it to run a model of your own through the evaluation protocols.
+pub trait Method: Sync {
+    /// The name to report results under.
+    fn name(&self) -> &str;
+
+    /// Learns these people. Someone whose recordings are all refused is left out of the result.
+    fn fit(&self, recordings: &[Labelled]) -> Result<Box<dyn Classifier>, ModelError>;
+}
+
+/// Scores a recording against a fixed set of people.
+pub trait Classifier: Send + Sync {
+    /// The people, in the order of the scores.
+    fn people(&self) -> &[String];
+
+    /// One score a person; higher is more alike. A recording that cannot be used gives [`ModelError::Refused`].
+    fn scores(&self, signal: &Signal) -> Result<Vec<f64>, ModelError>;
+}
+
+/// Features of recordings, gathered by person in order of first appearance.
+pub(crate) struct ByPerson<T> {
+    pub names: Vec<String>,
+    /// For each name, at least one item.
+    pub items: Vec<Vec<T>>,
+}
+
+impl<T: Send> ByPerson<T> {
+    /// Extracts features on all cores. Refused recordings, and people left with none, are passed over.
+    pub fn extract<I: IntoIterator<Item = T> + Send>(
+        recordings: &[Labelled],
+        features: impl Fn(&Signal) -> Result<I, Refusal> + Sync,
+    ) -> Self {
+        let extracted: Vec<_> = recordings.par_iter().map(|recording| features(&recording.signal)).collect();
+        let (mut grouped, mut places) = (Self { names: Vec::new(), items: Vec::new() }, HashMap::new());
+        for (recording, items) in recordings.iter().zip(extracted) {
+            for item in items.into_iter().flatten() {
+                let place = *places.entry(&recording.person).or_insert_with(|| {
+                    grouped.names.push(recording.person.clone());
+                    grouped.items.push(Vec::new());
+                    grouped.names.len() - 1
+                });
+                grouped.items[place].push(item);
+            }
+        }
+        grouped
+    }
+}

@@ -1,0 +1,23 @@
+/// Any error of this crate family, so that one `?` serves them all.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A signal or a setting of its processing is invalid.
+    #[error(transparent)]
+    Dsp(#[from] ecg_dsp::DspError),
+    /// A file could not be read.
+    #[error(transparent)]
+    Read(#[from] ecg_io::ReadError),
+    /// A recording cannot be used.
+    #[error(transparent)]
+    Refused(#[from] ecg_features::Refusal),
+    /// A model could not be fitted, run, loaded or saved.
+    #[error(transparent)]
+    Model(#[from] ecg_models::ModelError),
+    /// A gallery could not do what was asked.
+    #[error(transparent)]
+    Gallery(#[from] ecg_gallery::GalleryError),
+    /// A figure or a split could not be made.
+    #[error(transparent)]
+    Eval(#[from] ecg_eval::EvalError),
+}

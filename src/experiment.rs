@@ -1,0 +1,107 @@
+//! Running a model through a protocol on a data set.
+
+use crate::Error;
+use ecg_eval::{Item, Part, Protocol, ScoreMatrix};
+use ecg_io::{Dataset, DatasetKind, Entry};
+use ecg_models::{Labelled, Method, ModelError};
+use rayon::prelude::*;
+
+/// The protocols that are usual for a data set, the main one first.
+pub fn standard_protocols(kind: DatasetKind) -> Vec<Protocol> {
+    match kind {
+        DatasetKind::EcgId => vec![Protocol::later_days(), Protocol::between("rec_1", "rec_2")],
+        DatasetKind::Heartprint => vec![Protocol::between("1", "2"), Protocol::between("1", "3L")],
+        DatasetKind::Folder | DatasetKind::Lead1 => vec![Protocol::later_days()],
+        _ => vec![Protocol::time_disjoint()],
+    }
+}
+
+/// Reads every recording of a data set, on all cores.
+pub fn load_labelled(dataset: &Dataset) -> Result<Vec<Labelled>, Error> {
+    dataset.entries().par_iter().map(|entry| Ok(Labelled::new(entry.person(), entry.load()?))).collect()
+}
+
+/// Recordings to enrol and recordings to recognise, ready for any [`Method`].
+///
+/// ```
+/// use ecg_biometrics::prelude::*;
+///
+/// let on_day = |day| -> Result<Vec<Labelled>, ecg_biometrics::Error> {
+///     (0..5).map(|p| Ok(Labelled::new(p.to_string(), Simulation::person(p).day(day).record()?.into_signal()))).collect()
+/// };
+/// let matrix = Experiment::new(on_day(0)?, on_day(30)?).run(&Recognizer::default())?;
+/// assert_eq!(matrix.rank(1), 1.0);
+/// # Ok::<(), ecg_biometrics::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Experiment {
+    enrolment: Vec<Labelled>,
+    probes: Vec<Labelled>,
+}
+
+impl Experiment {
+    /// An experiment on recordings that are already split. A probe of someone not enrolled is a stranger's.
+    pub fn new(enrolment: Vec<Labelled>, probes: Vec<Labelled>) -> Self {
+        Self { enrolment, probes }
+    }
+
+    /// Splits a data set by a protocol and reads the recordings that it uses.
+    pub fn load(dataset: &Dataset, protocol: &Protocol) -> Result<Self, Error> {
+        let mut entries: Vec<&Entry> = dataset.entries().iter().collect();
+        for person in entries.chunk_by_mut(|a, b| a.person() == b.person()) {
+            person.sort_by_key(|entry| entry.date());
+        }
+        let items: Vec<Item> = entries.iter().map(|e| Item::new(e.person(), e.session(), e.name())).collect();
+        let split = protocol.split(&items)?;
+        let load = |part: &Part| -> Result<Labelled, Error> {
+            let (entry, (start, end)) = (entries[part.item()], part.span());
+            let signal = entry.load()?;
+            Ok(Labelled::new(
+                entry.person(),
+                signal.between(start * signal.duration(), end * signal.duration())?,
+            ))
+        };
+        let load_all = |parts: &[Part]| parts.par_iter().map(load).collect::<Result<Vec<_>, _>>();
+        Ok(Self::new(load_all(split.enrolment())?, load_all(split.probes())?))
+    }
+
+    /// The recordings that people are enrolled from, or trained on.
+    pub fn enrolment(&self) -> &[Labelled] {
+        &self.enrolment
+    }
+
+    /// The recordings that are to be recognised.
+    pub fn probes(&self) -> &[Labelled] {
+        &self.probes
+    }
+
+    /// Fits `method` on the enrolment and scores every probe. Refused probes, and people who could not be
+    /// enrolled, stay in the result and count as misses.
+    pub fn run(&self, method: &dyn Method) -> Result<ScoreMatrix, Error> {
+        let classifier = method.fit(&self.enrolment)?;
+        let mut seen = std::collections::HashSet::new();
+        let people: Vec<&str> =
+            self.enrolment.iter().map(Labelled::person).filter(|person| seen.insert(*person)).collect();
+        let columns: Vec<Option<usize>> = people
+            .iter()
+            .map(|person| classifier.people().iter().position(|known| known == person))
+            .collect();
+        let scored: Vec<_> = self.probes.par_iter().map(|probe| classifier.scores(probe.signal())).collect();
+        let mut matrix = ScoreMatrix::new(people);
+        for (probe, scores) in self.probes.iter().zip(scored) {
+            match scores {
+                Err(ModelError::Refused(_)) => matrix.push_refused(probe.person()),
+                scores => {
+                    let scores = scores?;
+                    let score =
+                        |column: &Option<usize>| column.and_then(|column| scores.get(column).copied());
+                    matrix.push(
+                        probe.person(),
+                        columns.iter().map(|column| score(column).unwrap_or(f64::NAN)).collect(),
+                    )?;
+                }
+            }
+        }
+        Ok(matrix)
+    }
+}

@@ -1,0 +1,65 @@
+//! Beat detection and quality against the databases' own labels.
+
+use ecg_biometrics::eval::EventScore;
+use ecg_biometrics::features::fiducial::quality;
+use ecg_biometrics::io::wfdb;
+use ecg_biometrics::prelude::*;
+use std::path::PathBuf;
+
+fn data() -> PathBuf {
+    std::env::var_os("ECG_DATA").expect("set ECG_DATA").into()
+}
+
+/// The gross score on each record's first signal, within 150 ms, outside episodes of ventricular flutter.
+fn score(kind: DatasetKind, keep: impl Fn(&str) -> bool) -> EventScore {
+    let mut total = EventScore::default();
+    for entry in Dataset::open(kind, data()).unwrap().entries().iter().filter(|entry| keep(entry.name())) {
+        let signal = ReadOptions::new().lead(0).read(entry.path()).unwrap().into_signal();
+        let labels = wfdb::read_annotations(entry.path().with_extension("atr")).unwrap();
+        let flutter: Vec<u64> =
+            labels.iter().filter(|l| "[]".contains(l.symbol())).map(|l| l.sample()).collect();
+        let time = |sample: u64| {
+            (flutter.partition_point(|&mark| mark < sample) % 2 == 0).then(|| sample as f64 / signal.rate())
+        };
+        let truth: Vec<f64> =
+            labels.iter().filter(|label| label.is_beat()).filter_map(|label| time(label.sample())).collect();
+        let found: Vec<f64> =
+            detect_beats(&signal).unwrap().into_iter().filter_map(|beat| time(beat as u64)).collect();
+        total += EventScore::compare(&truth, &found, 0.15);
+    }
+    println!(
+        "{kind}: F1 {:.2}%, {} found, {} missed, {} extra",
+        100.0 * total.f1(),
+        total.matched(),
+        total.missed(),
+        total.extra()
+    );
+    total
+}
+
+#[test]
+#[ignore = "needs ECG_DATA"]
+fn mitdb_beats_hold_their_floor() {
+    let score = score(DatasetKind::Mitdb, |_| true);
+    assert!(score.matched() > 109_000 && score.f1() >= 0.997);
+}
+
+#[test]
+#[ignore = "needs ECG_DATA"]
+fn records_that_the_detector_was_not_tuned_on_hold_it_too() {
+    // QT Database excerpts of the European ST-T, supraventricular, normal and long-term sets.
+    let score = score(DatasetKind::Qtdb, |name| name.starts_with("sel8") || name.len() == 8);
+    assert!(score.matched() > 50_000 && score.f1() >= 0.997);
+}
+
+#[test]
+#[ignore = "needs ECG_DATA"]
+fn real_muscle_noise_and_wander_are_refused() {
+    for (name, most) in [("ma", 0), ("bw", 2), ("em", 36)] {
+        let noise = ecg_biometrics::read(data().join("nstdb").join(name)).unwrap();
+        let window = |i: i32| noise.between(15.0 * f64::from(i), 15.0 * f64::from(i + 1)).unwrap();
+        let accepted = (0..120).filter(|&i| quality(&window(i)) >= BeatTemplate::MIN_QUALITY).count();
+        println!("{name}: {accepted} of 120 windows accepted");
+        assert!(accepted <= most);
+    }
+}
