@@ -1,28 +1,15 @@
-//! The kernels on MIT-BIH record 100, or on a simulated half hour if `ECG_DATA` is not set.
-//! `scripts/bench` runs them beside their Python peers.
+//! The signal-processing kernels and one decision. `scripts/bench` runs them beside their peers.
 #![allow(missing_docs)]
 
+mod common;
+
+use common::{case, keep, record, record_path};
 use criterion::{Criterion, criterion_group, criterion_main};
 use ecg_biometrics::dsp::{Autocorrelation, Band, Dwt, Filter, Resampler, Sample, running_median};
+use ecg_biometrics::features::fiducial::{BeatWaves, Delineation, delineate, point_sequences};
+use ecg_biometrics::models::gmm_hmm::{Em, Gmm, Hmm};
 use ecg_biometrics::prelude::*;
 use std::hint::black_box;
-use std::path::PathBuf;
-use std::time::Duration;
-
-/// Times `work`, and leaves its output in `ECG_BENCH_OUTPUT` for comparison with the peer's.
-fn case<T: Sample, R>(
-    criterion: &mut Criterion,
-    name: &str,
-    work: impl Fn() -> R,
-    values: impl Fn(R) -> Vec<T>,
-) {
-    let name = format!("{name}-{}", std::any::type_name::<T>());
-    if let Some(folder) = std::env::var_os("ECG_BENCH_OUTPUT") {
-        let bytes: Vec<u8> = values(work()).iter().flat_map(|x| x.widen().to_le_bytes()).collect();
-        std::fs::write(PathBuf::from(folder).join(&name), bytes).unwrap();
-    }
-    criterion.bench_function(&name, |bencher| bencher.iter(&work));
-}
 
 fn kernels<T: Sample>(criterion: &mut Criterion, signal: &Signal<T>) {
     let x = signal.samples();
@@ -51,15 +38,42 @@ fn kernels<T: Sample>(criterion: &mut Criterion, signal: &Signal<T>) {
     case(criterion, "beats", || detect_beats(black_box(signal)).unwrap(), positions);
 }
 
+/// Twenty iterations of EM and of Baum-Welch on the record's features, from a start that the peers are given too.
+fn mixtures(criterion: &mut Criterion, signal: &Signal) {
+    let sequences = point_sequences(signal, Delineation::default()).unwrap();
+    let views: Vec<_> = sequences.iter().map(|sequence| sequence.features()).collect();
+    let points = ndarray::concatenate(ndarray::Axis(0), &views).unwrap();
+    let em = Em::new().iterations(20).tolerance(0.0).ridge(1e-4);
+    let start = Gmm::fit(points.view(), 5, &em.iterations(0)).unwrap();
+    keep("points", &points.iter().copied().collect::<Vec<_>>());
+    keep("lengths", &views.iter().map(|view| view.nrows() as f64).collect::<Vec<_>>());
+    keep(
+        "start",
+        &start.weights().iter().chain(start.means()).chain(start.covariances()).copied().collect::<Vec<_>>(),
+    );
+    case(
+        criterion,
+        "gmm",
+        || start.refine(points.view(), &em).unwrap(),
+        |gmm| gmm.means().iter().copied().collect(),
+    );
+    let chain = Hmm::from_mixture(&start);
+    case(
+        criterion,
+        "hmm",
+        || chain.refine(&views, &em).unwrap(),
+        |hmm| hmm.means().iter().copied().collect(),
+    );
+}
+
 fn all(criterion: &mut Criterion) {
-    let record = std::env::var_os("ECG_DATA").map(|data| PathBuf::from(data).join("mitdb/100.hea"));
-    let signal = match &record {
-        Some(record) => ecg_biometrics::read(record).unwrap(),
-        None => Simulation::person(0).rate(360.0).duration(1805.0).record().unwrap().into_signal(),
-    };
+    let signal = record();
     kernels(criterion, &signal);
     kernels(criterion, &signal.cast::<f32>());
-    if let Some(record) = record {
+    mixtures(criterion, &signal);
+    let peaks = |beats: Vec<BeatWaves>| beats.iter().map(|beat| beat.r() as f64).collect();
+    case(criterion, "delineation", || delineate(&signal, Delineation::default()).unwrap(), peaks);
+    if let Some(record) = record_path() {
         case(criterion, "read", || ecg_biometrics::read(&record).unwrap(), Signal::into_samples);
     }
 
@@ -72,7 +86,7 @@ fn all(criterion: &mut Criterion) {
 
 criterion_group! {
     name = benches;
-    config = Criterion::default().sample_size(20).warm_up_time(Duration::from_millis(200)).measurement_time(Duration::from_millis(800));
+    config = common::quick();
     targets = all
 }
 criterion_main!(benches);

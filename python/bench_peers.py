@@ -1,44 +1,23 @@
 """Times each peer on the input of a benchmark that has just run, compares the outputs, and prints the ratios."""
 
 import json
-import os
 import statistics
 import time
+import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
+import neurokit2
 import numpy as np
 import pywt
 import sleepecg
 import wfdb
+from bench_case import OUTPUT, RECORD, Case, kept, same_beats
+from bench_models import model_cases
 from scipy import fft, ndimage, signal
 
-OUTPUT = Path(os.environ["ECG_BENCH_OUTPUT"])
-DATA = Path(os.environ["ECG_DATA"])
 
-
-def same_values(ours: Any, theirs: Any) -> bool:
-    theirs = np.concatenate(theirs) if isinstance(theirs, list) else np.ravel(theirs)
-    return bool(ours.shape == theirs.shape and np.abs(ours - theirs).max() <= 1e-9 * np.abs(theirs).max())
-
-
-def same_beats(ours: Any, theirs: Any) -> bool:
-    return bool(abs(len(ours) - len(theirs)) <= 2 and np.abs(ours[:, None] - theirs).min(axis=0).max() <= 54)
-
-
-@dataclass
-class Case:
-    name: str
-    peer: str
-    work: Callable[[], Any]
-    agree: Callable[[Any, Any], bool] = same_values
-
-
-def kernel_cases() -> Iterator[Case]:
-    record = str(DATA / "mitdb/100")
-    x = np.ascontiguousarray(wfdb.rdrecord(record).p_signal[:, 0])
+def kernel_cases(x: Any) -> Iterator[Case]:
     sos = signal.butter(3, [0.8, 40], "bandpass", fs=360, output="sos")
     windows = np.lib.stride_tricks.sliding_window_view(x, 720)[::180][:3500].copy()
 
@@ -52,42 +31,59 @@ def kernel_cases() -> Iterator[Case]:
     yield Case("dwt", "PyWavelets wavedec", lambda: pywt.wavedec(x, "db6", level=8))
     yield Case("autocorrelation", "SciPy FFT", autocorrelate)
     yield Case("beats", "sleepecg (C)", lambda: sleepecg.detect_heartbeats(x, 360, backend="c"), same_beats)
-    yield Case("read", "wfdb", lambda: wfdb.rdrecord(record, channels=[0]).p_signal)
+    yield Case("read", "wfdb", lambda: wfdb.rdrecord(RECORD, channels=[0]).p_signal)
 
 
-def our_seconds(name: str) -> float:
-    estimates = OUTPUT / "criterion" / name / "new/estimates.json"
+def delineation_cases(x: Any) -> Iterator[Case]:
+    peaks = sleepecg.detect_heartbeats(x, 360)[1:-1]
+
+    def delineate() -> Any:
+        return neurokit2.ecg_delineate(x, peaks, 360, method="dwt")[1]["ECG_T_Peaks"]
+
+    # The methods differ, so they can agree only on how many beats there are.
+    yield Case("delineation", "NeuroKit dwt", delineate, lambda ours, theirs: abs(len(ours) - len(theirs)) <= 3)
+
+
+def our_seconds(name: str, precision: str) -> float:
+    estimates = OUTPUT / "criterion" / name / precision / "new/estimates.json"
     return json.loads(estimates.read_text())["median"]["point_estimate"] / 1e9 if estimates.exists() else np.nan
 
 
-def peer_seconds(work: Callable[[], Any]) -> float:
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     times: list[float] = []
-    while len(times) < 3 or sum(times) < 0.8:
+    while sum(times) < (1.0 if len(times) >= 7 else 3.0):
         start = time.perf_counter()
-        work()
+        result = work()
         times.append(time.perf_counter() - start)
-    return statistics.median(times)
+    return statistics.median(times), result
 
 
 def report(cases: Iterator[Case]) -> list[float]:
+    """The ratio is that of f64, or of f32 where both sides work in f32."""
     ratios = []
     for case in cases:
-        double, single = our_seconds(f"{case.name}-f64"), our_seconds(f"{case.name}-f32")
-        if np.isnan(double):
+        ours = {precision: our_seconds(case.name, precision) for precision in ("f64", "f32")}
+        precision = next((precision for precision, seconds in ours.items() if not np.isnan(seconds)), None)
+        if precision is None:
             continue
-        if not case.agree(np.fromfile(OUTPUT / f"{case.name}-f64"), case.work()):
+        peer, theirs = timed(case.work)
+        output = f"{case.name}-{precision}"
+        if not case.agree(kept(output) if (OUTPUT / output).exists() else None, theirs):
             raise SystemExit(f"{case.name}: the output differs from that of {case.peer}")
-        peer = peer_seconds(case.work)
-        ratios.append(peer / double)
-        times = " | ".join("" if np.isnan(seconds) else f"{seconds * 1e3:.2f}" for seconds in (peer, double, single))
-        print(f"| {case.name} | {case.peer} | {times} | {peer / double:.1f}x |")
+        ratios.append(peer / ours[precision])
+        times = " | ".join("" if np.isnan(seconds) else f"{seconds * 1e3:.3g}" for seconds in (peer, *ours.values()))
+        print(f"| {case.name} | {case.peer} | {times} | {ratios[-1]:.2f}x |", flush=True)
     return ratios
 
 
 def main() -> None:
-    print("| work | peer | peer ms | f64 ms | f32 ms | f64 ratio |\n|---|---|---|---|---|---|")
-    if ratios := report(kernel_cases()):
-        print(f"| geometric mean | | | | | {statistics.geometric_mean(ratios):.1f}x |")
+    warnings.simplefilter("ignore")
+    x = np.ascontiguousarray(wfdb.rdrecord(RECORD).p_signal[:, 0])
+    print("| work | peer | peer ms | f64 ms | f32 ms | ratio |\n|---|---|---|---|---|---|")
+    if ratios := report(kernel_cases(x)):
+        print(f"| geometric mean of these | | | | | {statistics.geometric_mean(ratios):.2f}x |")
+    report(delineation_cases(x))
+    report(model_cases())
 
 
 if __name__ == "__main__":

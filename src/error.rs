@@ -17,6 +17,9 @@ pub enum Error {
     /// A gallery could not do what was asked.
     #[error(transparent)]
     Gallery(#[from] ecg_gallery::GalleryError),
+    /// A file of results could not be written.
+    #[error("{path}: {1}; check the folder, its permissions and the free space", path = .0.display())]
+    Write(std::path::PathBuf, #[source] std::io::Error),
     /// A figure or a split could not be made.
     #[error(transparent)]
     Eval(#[from] ecg_eval::EvalError),

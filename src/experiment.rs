@@ -3,7 +3,7 @@
 use crate::Error;
 use ecg_eval::{Item, Part, Protocol, ScoreMatrix};
 use ecg_io::{Dataset, DatasetKind, Entry};
-use ecg_models::{Labelled, Method, ModelError};
+use ecg_models::{Classifier, Labelled, Method, ModelError, Training};
 use rayon::prelude::*;
 
 /// The protocols that are usual for a data set, the main one first.
@@ -37,12 +37,26 @@ pub fn load_labelled(dataset: &Dataset) -> Result<Vec<Labelled>, Error> {
 pub struct Experiment {
     enrolment: Vec<Labelled>,
     probes: Vec<Labelled>,
+    windowed: bool,
+    training: Training,
 }
 
 impl Experiment {
     /// An experiment on recordings that are already split. A probe of someone not enrolled is a stranger's.
     pub fn new(enrolment: Vec<Labelled>, probes: Vec<Labelled>) -> Self {
-        Self { enrolment, probes }
+        Self { enrolment, probes, windowed: false, training: Training::new() }
+    }
+
+    /// Whether each of the model's windows of a probe is an attempt of its own, instead of the whole probe.
+    #[must_use]
+    pub fn windowed(self, windowed: bool) -> Self {
+        Self { windowed, ..self }
+    }
+
+    /// How methods are trained.
+    #[must_use]
+    pub fn training(self, training: Training) -> Self {
+        Self { training, ..self }
     }
 
     /// Splits a data set by a protocol and reads the recordings that it uses.
@@ -62,7 +76,8 @@ impl Experiment {
             ))
         };
         let load_all = |parts: &[Part]| parts.par_iter().map(load).collect::<Result<Vec<_>, _>>();
-        Ok(Self::new(load_all(split.enrolment())?, load_all(split.probes())?))
+        Ok(Self::new(load_all(split.enrolment())?, load_all(split.probes())?)
+            .windowed(protocol.is_windowed()))
     }
 
     /// The recordings that people are enrolled from, or trained on.
@@ -78,7 +93,11 @@ impl Experiment {
     /// Fits `method` on the enrolment and scores every probe. Refused probes, and people who could not be
     /// enrolled, stay in the result and count as misses.
     pub fn run(&self, method: &dyn Method) -> Result<ScoreMatrix, Error> {
-        let classifier = method.fit(&self.enrolment)?;
+        self.score(&*method.fit(&self.enrolment, &self.training)?)
+    }
+
+    /// Scores every probe with a classifier that is already fitted on the enrolment.
+    pub fn score(&self, classifier: &dyn Classifier) -> Result<ScoreMatrix, Error> {
         let mut seen = std::collections::HashSet::new();
         let people: Vec<&str> =
             self.enrolment.iter().map(Labelled::person).filter(|person| seen.insert(*person)).collect();
@@ -86,20 +105,27 @@ impl Experiment {
             .iter()
             .map(|person| classifier.people().iter().position(|known| known == person))
             .collect();
-        let scored: Vec<_> = self.probes.par_iter().map(|probe| classifier.scores(probe.signal())).collect();
+        let attempts = |probe: &Labelled| match self.windowed {
+            true => classifier.window_scores(probe.signal()),
+            false => classifier.scores(probe.signal()).map(|scores| vec![Some(scores)]),
+        };
+        let scored: Vec<_> = self.probes.par_iter().map(attempts).collect();
         let mut matrix = ScoreMatrix::new(people);
-        for (probe, scores) in self.probes.iter().zip(scored) {
-            match scores {
-                Err(ModelError::Refused(_)) => matrix.push_refused(probe.person()),
-                scores => {
-                    let scores = scores?;
-                    let score =
-                        |column: &Option<usize>| column.and_then(|column| scores.get(column).copied());
-                    matrix.push(
-                        probe.person(),
-                        columns.iter().map(|column| score(column).unwrap_or(f64::NAN)).collect(),
-                    )?;
+        for (probe, attempts) in self.probes.iter().zip(scored) {
+            let attempts = match attempts {
+                // A refused recording must not weigh less than its windows would have.
+                Err(ModelError::Refused(_)) if self.windowed => {
+                    vec![None; probe.signal().windows(10.0).len()]
                 }
+                Err(ModelError::Refused(_)) => vec![None],
+                attempts => attempts?,
+            };
+            for scores in attempts {
+                let score = |column: &Option<usize>| scores.as_ref()?.get((*column)?).copied();
+                matrix.push(
+                    probe.person(),
+                    columns.iter().map(|column| score(column).unwrap_or(f64::NAN)).collect(),
+                )?;
             }
         }
         Ok(matrix)

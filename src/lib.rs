@@ -27,6 +27,7 @@ pub use ecg_models as models;
 
 mod error;
 mod experiment;
+pub mod reproduce;
 
 pub use ecg_dsp::Signal;
 pub use ecg_gallery::Gallery;
@@ -40,5 +41,5 @@ pub mod prelude {
     pub use ecg_eval::Protocol;
     pub use ecg_features::fiducial::{BeatTemplate, detect_beats};
     pub use ecg_io::{Dataset, DatasetKind, ReadOptions, Simulation};
-    pub use ecg_models::{Classifier, Labelled, Method, Recognizer};
+    pub use ecg_models::{Classifier, Device, Labelled, Method, Model, Recognizer, Trainable, Training};
 }

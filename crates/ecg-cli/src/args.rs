@@ -1,4 +1,4 @@
-use crate::commands::{evaluate, gallery, train};
+use crate::commands::{evaluate, gallery, predict, reproduce, train};
 use crate::input::Input;
 use clap::{Parser, Subcommand};
 use std::path::PathBuf;
@@ -27,7 +27,12 @@ pub enum Command {
     /// Describe a recording
     Info { file: PathBuf },
     /// Print a recording's beats as CSV
-    Beats { file: PathBuf },
+    Beats {
+        file: PathBuf,
+        /// Add the onset, peak and offset of each wave, in samples
+        #[arg(long)]
+        waves: bool,
+    },
     /// Enrol a person or add to their recordings, creating the gallery if needed
     Enroll(gallery::Enroll),
     /// Check whether a recording is of the named person
@@ -42,4 +47,10 @@ pub enum Command {
     Evaluate(evaluate::Arguments),
     /// Train a model on a data set
     Train(train::Arguments),
+    /// Name the person in each recording with a trained model
+    Predict(predict::Arguments),
+    /// Run each paper's experiment on the data at hand
+    Reproduce(reproduce::Arguments),
+    /// Show what networks can run on
+    Devices,
 }

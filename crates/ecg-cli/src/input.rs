@@ -105,14 +105,3 @@ impl DatasetArguments {
         Ok(Dataset::open_with(self.dataset, &self.dir, &input.options())?)
     }
 }
-
-/// A shipped model by its name, or one from a file.
-pub fn recognizer(name: &str) -> Result<Recognizer> {
-    match Recognizer::shipped(name) {
-        Some(model) => Ok(model),
-        None if Path::new(name).exists() => Ok(Recognizer::load(name)?),
-        None => anyhow::bail!(
-            "{name:?} is neither a model nor a file; `ecg help` lists the models of each command"
-        ),
-    }
-}

@@ -4,10 +4,12 @@ mod args;
 mod commands;
 mod input;
 mod output;
+mod ranking;
+mod training;
 
 use args::{Arguments, Command};
 use clap::Parser;
-use commands::{demo, evaluate, gallery, inspect, train};
+use commands::{demo, evaluate, gallery, inspect, predict, reproduce, train};
 use output::{Output, Status};
 use std::process::ExitCode;
 
@@ -16,13 +18,16 @@ fn run(arguments: Arguments, out: &Output) -> anyhow::Result<Status> {
     match arguments.command {
         Command::Demo => demo::run(out),
         Command::Info { file } => inspect::info(&file, input, out),
-        Command::Beats { file } => inspect::beats(&file, input, out),
+        Command::Beats { file, waves } => inspect::beats(&file, waves, input, out),
         Command::Enroll(arguments) => gallery::enroll(&arguments, input, out),
         Command::Verify(arguments) => gallery::verify(&arguments, input, out),
         Command::Identify(arguments) => gallery::identify(&arguments, input, out),
         Command::List { gallery } => gallery::list(&gallery, out),
         Command::Remove { gallery, name } => gallery::remove(&gallery, &name, out),
         Command::Evaluate(arguments) => evaluate::run(&arguments, input, out),
+        Command::Predict(arguments) => predict::run(&arguments, input, out),
+        Command::Reproduce(arguments) => reproduce::run(&arguments, out),
+        Command::Devices => inspect::devices(out),
         Command::Train(arguments) => train::run(&arguments, input, out),
     }
 }

@@ -62,6 +62,13 @@ impl<T: Sample> Signal<T> {
         Self::new(&self.samples[index(start)..index(end)], self.rate)
     }
 
+    /// Consecutive windows of `seconds` each. What remains after the last whole one is left out, but a signal
+    /// shorter than one window is itself the only window.
+    pub fn windows(&self, seconds: f64) -> impl ExactSizeIterator<Item = Self> {
+        let len = ((seconds * self.rate).round() as usize).clamp(1, self.samples.len());
+        self.samples.chunks_exact(len).map(|samples| Self { samples: samples.into(), rate: self.rate })
+    }
+
     /// The signal at another rate. Unlike a bare [`Resampler`], it keeps an offset out of the filter,
     /// so raw counts get neither ripple nor drooping edges.
     pub fn resample(&self, rate: f64) -> Result<Self, DspError> {

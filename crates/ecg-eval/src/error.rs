@@ -16,7 +16,7 @@ pub enum EvalError {
     },
     /// No protocol has this name.
     #[error(
-        "no protocol is named {0:?}; use later-days, time-disjoint, or A-to-B as in 1-to-3L or rec_1-to-rec_2"
+        "no protocol is named {0:?}; use later-days, cross-record, time-disjoint, heartid, or A-to-B as in 1-to-3L"
     )]
     UnknownProtocol(String),
     /// The protocol finds nothing to enrol or nothing to probe.

@@ -69,6 +69,37 @@ impl ScoreMatrix {
         self.probes.iter().filter(|probe| probe.is_refused()).count()
     }
 
+    /// The people who failed to enrol: no probe has a score for them.
+    pub fn unenrolled(&self) -> Vec<&str> {
+        let failed = |column: usize| self.probes.iter().all(|probe| probe.scores[column].is_nan());
+        (0..self.people.len()).filter(|&column| failed(column)).map(|column| &*self.people[column]).collect()
+    }
+
+    /// The same matrix without the refused probes and those of people who failed to enrol. Figures from it
+    /// flatter a system, so report them only beside the share that was left out.
+    pub fn admitted(&self) -> Self {
+        let admitted =
+            |probe: &&Probe| !probe.is_refused() && (probe.own.is_none() || probe.rank().is_some());
+        Self { people: self.people.clone(), probes: self.probes.iter().filter(admitted).cloned().collect() }
+    }
+
+    /// For each enrolled person with probes, how many of them are ranked first, and how many there are.
+    pub fn hits(&self) -> Vec<(&str, usize, usize)> {
+        let mut counts: Vec<_> = self.people.iter().map(|person| (&**person, 0, 0)).collect();
+        for (probe, own) in self.probes.iter().filter_map(|probe| Some((probe, probe.own?))) {
+            counts[own].1 += usize::from(probe.rank() == Some(1));
+            counts[own].2 += 1;
+        }
+        counts.retain(|count| count.2 > 0);
+        counts
+    }
+
+    /// Subject accuracy: the share of probed people who are ranked first in more than half of their probes.
+    pub fn majority_accuracy(&self) -> f64 {
+        let hits = self.hits();
+        share(hits.iter().filter(|(_, right, all)| 2 * right > *all).count(), hits.len())
+    }
+
     fn members(&self) -> impl Iterator<Item = &Probe> {
         self.probes.iter().filter(|probe| probe.own.is_some())
     }

@@ -76,7 +76,9 @@ pub struct Protocol {
 enum Rule {
     Labels(String, String),
     LaterDays,
+    CrossRecord,
     TimeDisjoint,
+    Overlapping,
 }
 
 /// The share of each recording that a time-disjoint split enrols.
@@ -97,6 +99,22 @@ impl Protocol {
     /// sitting, so it says nothing of another day.
     pub fn time_disjoint() -> Self {
         Self { name: "time-disjoint".into(), rule: Rule::TimeDisjoint }
+    }
+
+    /// `cross-record`: probes the last recording of each person who has several, and enrols all others.
+    pub fn cross_record() -> Self {
+        Self { name: "cross-record".into(), rule: Rule::CrossRecord }
+    }
+
+    /// `heartid`: the protocol of the MCNN paper. Training and test windows are drawn at random from the whole
+    /// of the same recordings, so they overlap and the result is too good.
+    pub fn heartid() -> Self {
+        Self { name: "heartid".into(), rule: Rule::Overlapping }
+    }
+
+    /// Whether each window of a probe is an attempt of its own, since the probes are parts of long recordings.
+    pub fn is_windowed(&self) -> bool {
+        matches!(self.rule, Rule::TimeDisjoint | Rule::Overlapping)
     }
 
     /// The name to report results under.
@@ -120,6 +138,12 @@ impl Protocol {
                     let first = *first_session.entry(&item.person).or_insert(&item.session) == &item.session;
                     [whole(first), whole(!first)]
                 }
+                Rule::CrossRecord => {
+                    let same = |other: &Item| other.person == item.person;
+                    let probe = items[..index].iter().rev().any(same) && !items[index + 1..].iter().any(same);
+                    [whole(!probe), whole(probe)]
+                }
+                Rule::Overlapping => [whole(true); 2],
                 Rule::TimeDisjoint => [Some((0.0, EARLY)), Some((EARLY, 1.0))],
             };
             for (side, span) in [&mut enrolment, &mut probes].into_iter().zip(spans) {
@@ -141,8 +165,9 @@ impl std::str::FromStr for Protocol {
     type Err = EvalError;
 
     fn from_str(name: &str) -> Result<Self, EvalError> {
-        let named =
-            [Self::later_days(), Self::time_disjoint()].into_iter().find(|protocol| protocol.name == name);
+        let named = [Self::later_days(), Self::cross_record(), Self::time_disjoint(), Self::heartid()]
+            .into_iter()
+            .find(|protocol| protocol.name == name);
         let between = || name.split_once("-to-").map(|(enrolment, probes)| Self::between(enrolment, probes));
         named.or_else(between).ok_or_else(|| EvalError::UnknownProtocol(name.into()))
     }

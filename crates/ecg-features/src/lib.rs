@@ -13,8 +13,9 @@
 //! ```
 
 pub mod fiducial;
+pub mod non_fiducial;
 mod refusal;
 mod stretches;
 
 pub use refusal::Refusal;
-pub use stretches::usable_ranges;
+pub use stretches::{band_passed, usable_ranges};

@@ -18,7 +18,6 @@ pub enum Refusal {
     #[error(
         "too short: {found} usable beats, and {needed} are needed; record for longer, and check the rate"
     )]
-    #[non_exhaustive]
     TooFewBeats {
         /// The beats that could be used.
         found: usize,
@@ -45,6 +44,9 @@ pub enum Refusal {
         /// The least that is accepted.
         needed: f64,
     },
+    /// No window meets a model's rules of admission.
+    #[error("no window is calm and regular enough for this model; record for longer, at rest")]
+    NotAdmitted,
     /// A setting is out of range.
     #[error(transparent)]
     Setting(#[from] ecg_dsp::DspError),

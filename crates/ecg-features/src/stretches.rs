@@ -171,3 +171,24 @@ fn artefacts<T: Sample>(x: &[T], block: usize, flat: &[Range<usize>]) -> Vec<Ran
     }
     runs
 }
+
+/// Each stretch as a signal of its own, without its offset, at `rate` or else at the signal's rate.
+pub(crate) fn pieces(signal: &Signal, rate: Option<f64>) -> Result<Vec<Signal>, Refusal> {
+    let piece = |stretch: Stretch<f64>| {
+        let mut samples = stretch.samples.into_owned();
+        ecg_dsp::scale::centre(&mut samples);
+        let piece = Signal::new(samples, signal.rate())?;
+        Ok(match rate {
+            Some(rate) if rate != piece.rate() => piece.resample(rate)?,
+            _ => piece,
+        })
+    };
+    stretches(signal)?.into_iter().map(piece).collect()
+}
+
+/// Each [usable range](usable_ranges) at 250 Hz, filtered without delay to the band from `low` to `high` hertz.
+pub fn band_passed(signal: &Signal, low: f64, high: f64) -> Result<Vec<Signal>, Refusal> {
+    let filter = ecg_dsp::Filter::butterworth(3, ecg_dsp::Band::Pass(low, high), 250.0)?;
+    let filtered = |piece: &Signal| Ok(Signal::new(filter.zero_phase(piece.samples()), piece.rate())?);
+    pieces(signal, Some(250.0))?.iter().map(filtered).collect()
+}

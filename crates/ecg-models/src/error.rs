@@ -51,6 +51,35 @@ pub enum ModelError {
         /// What would have worked.
         expected: &'static str,
     },
+    /// The model or action named here needs libtorch, which this build lacks.
+    #[error(
+        "{0} needs libtorch, and this build lacks the feature `torch`; from a checkout, install it with \
+         `scripts/with-torch cargo install --path crates/ecg-cli --features torch`"
+    )]
+    NeedsTorch(&'static str),
+    /// No device has this name.
+    #[error("no device is named {0:?}; use auto, cpu, cuda or cuda:N")]
+    UnknownDevice(String),
+    /// A CUDA device was asked for and cannot be used.
+    #[error("CUDA device {index} is not available: {reason}")]
+    #[non_exhaustive]
+    NoCuda {
+        /// The device asked for.
+        index: usize,
+        /// Why not, and what to do.
+        reason: String,
+    },
+    /// libtorch failed, most often for lack of memory.
+    #[error("libtorch failed: {0}; with too little memory, use fewer windows or another device")]
+    Torch(String),
+    /// The progress callback stopped the training.
+    #[error("the training was cancelled; with a checkpoint, the same call resumes it")]
+    Cancelled,
+    /// The checkpoint was made with other data, settings or seed.
+    #[error(
+        "this checkpoint belongs to a training with other data, settings or seed; delete it to start afresh"
+    )]
+    OtherTraining,
     /// The operating system refused.
     #[error(transparent)]
     Io(#[from] std::io::Error),
@@ -97,4 +126,12 @@ pub(crate) fn check_count(what: &'static str, found: usize, needed: usize) -> Re
 /// For what a model file must satisfy before it is run.
 pub(crate) fn check_intact(holds: bool, what: &str) -> Result<(), ModelError> {
     if holds { Ok(()) } else { Err(ModelError::Damaged(format!("{what} is not as its settings say"))) }
+}
+
+/// Each of a file's examples belongs to one of its `people`, in order, and each person has one.
+pub(crate) fn check_owners(owners: &[usize], people: usize) -> Result<(), ModelError> {
+    check_intact(
+        people > 0 && owners.chunk_by(|a, b| a == b).map(|own| own[0]).eq(0..people),
+        "the list of people",
+    )
 }

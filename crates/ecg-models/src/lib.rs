@@ -18,13 +18,26 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod device;
 mod error;
 mod file;
+pub mod ga_bpnn;
+pub mod gmm_hmm;
 mod linalg;
+pub mod mcnn;
+mod model;
+mod nn;
+pub mod omsignal;
+mod perceptron;
 mod recognizer;
 pub mod template;
+mod training;
 mod traits;
+pub mod wavelet_pair;
 
+pub use device::{Device, Devices};
 pub use error::ModelError;
+pub use model::{Model, Trainable, zoo};
 pub use recognizer::{Embedding, Recognizer, Threshold};
+pub use training::{Progress, Training};
 pub use traits::{Classifier, Labelled, Method};

@@ -18,6 +18,30 @@ pub(crate) fn eigen(matrix: &Array2<f64>) -> Result<(Array1<f64>, Array2<f64>), 
     Ok((order.iter().map(|&i| values[i]).collect(), vectors))
 }
 
+/// The inverse of a positive definite matrix, and the logarithm of its determinant.
+pub(crate) fn invert(matrix: &Array2<f64>) -> Result<(Array2<f64>, f64), ModelError> {
+    let inverted = matrix.iter().all(|x| x.is_finite()).then(|| backend::invert(matrix)).flatten();
+    let finite = inverted
+        .filter(|(inverse, determinant)| determinant.is_finite() && inverse.iter().all(|x| x.is_finite()));
+    finite.ok_or(ModelError::Numerical("inverting a covariance"))
+}
+
+#[cfg(feature = "lapack")]
+mod backend {
+    use ndarray::{Array1, Array2};
+    use ndarray_linalg::{DeterminantC, Eigh, FactorizeC, InverseC, UPLO};
+
+    pub fn invert(matrix: &Array2<f64>) -> Option<(Array2<f64>, f64)> {
+        let factor = matrix.factorizec(UPLO::Lower).ok()?;
+        Some((factor.invc().ok()?, factor.ln_detc()))
+    }
+
+    pub fn eigen(matrix: &Array2<f64>) -> Option<(Array1<f64>, Array2<f64>)> {
+        matrix.eigh(UPLO::Lower).ok()
+    }
+}
+
+#[cfg(not(feature = "lapack"))]
 mod backend {
     use nalgebra::DMatrix;
     use ndarray::{Array1, Array2};
@@ -28,6 +52,11 @@ mod backend {
 
     fn export(matrix: &DMatrix<f64>) -> Array2<f64> {
         Array2::from_shape_fn(matrix.shape(), |index| matrix[index])
+    }
+
+    pub fn invert(matrix: &Array2<f64>) -> Option<(Array2<f64>, f64)> {
+        let factor = import(matrix).cholesky()?;
+        Some((export(&factor.inverse()), factor.ln_determinant()))
     }
 
     pub fn eigen(matrix: &Array2<f64>) -> Option<(Array1<f64>, Array2<f64>)> {

@@ -1,4 +1,4 @@
-use crate::ModelError;
+use crate::{ModelError, Training};
 use ecg_dsp::Signal;
 use ecg_features::Refusal;
 use rayon::prelude::*;
@@ -35,7 +35,7 @@ pub trait Method: Sync {
     fn name(&self) -> &str;
 
     /// Learns these people. Someone whose recordings are all refused is left out of the result.
-    fn fit(&self, recordings: &[Labelled]) -> Result<Box<dyn Classifier>, ModelError>;
+    fn fit(&self, recordings: &[Labelled], training: &Training) -> Result<Box<dyn Classifier>, ModelError>;
 }
 
 /// Scores a recording against a fixed set of people.
@@ -45,6 +45,25 @@ pub trait Classifier: Send + Sync {
 
     /// One score a person; higher is more alike. A recording that cannot be used gives [`ModelError::Refused`].
     fn scores(&self, signal: &Signal) -> Result<Vec<f64>, ModelError>;
+
+    /// The scores of each window that the model divides a recording into; `None` for a window that it refuses.
+    /// Unless a model has windows of its own, they are ten seconds long.
+    fn window_scores(&self, signal: &Signal) -> Result<Vec<Option<Vec<f64>>>, ModelError> {
+        let score = |window: Signal| match self.scores(&window) {
+            Err(ModelError::Refused(_)) => Ok(None),
+            scores => scores.map(Some),
+        };
+        signal.windows(10.0).map(score).collect()
+    }
+}
+
+/// Each person's mean score over the admitted windows.
+pub(crate) fn mean_of_windows(windows: Vec<Option<Vec<f64>>>) -> Result<Vec<f64>, ModelError> {
+    let admitted: Vec<Vec<f64>> = windows.into_iter().flatten().collect();
+    let people = admitted.first().ok_or(Refusal::NotAdmitted)?.len();
+    Ok((0..people)
+        .map(|person| admitted.iter().map(|row| row[person]).sum::<f64>() / admitted.len() as f64)
+        .collect())
 }
 
 /// Features of recordings, gathered by person in order of first appearance.

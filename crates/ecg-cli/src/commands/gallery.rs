@@ -1,11 +1,11 @@
 //! The commands on a gallery.
 
 use crate::input::Input;
-use crate::output::{Output, Status, in_file, note, plain};
+use crate::output::{Output, Status, in_file, plain};
+use crate::ranking::Ranking;
 use anyhow::Result;
-use ecg_biometrics::gallery::Identification;
 use ecg_biometrics::prelude::*;
-use serde_json::{Value, json};
+use serde_json::json;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -79,46 +79,19 @@ pub fn identify(
     input: &Input,
     out: &Output,
 ) -> Result<Status> {
-    let (gallery, mut status) = (open(path)?, Status::Success);
-    for file in files {
-        let found = input
-            .template(file)
-            .and_then(|template| gallery.identify_top(&template, top.get()).map_err(in_file(path)));
-        let (json, text) = describe(file, &found);
-        status = status.max(match &found {
-            Ok(found) => Status::of_match(found.best_match().is_some()),
-            Err(error) => {
-                note(format_args!("error: {error}"));
-                Status::Failure
-            }
-        });
-        out.print(json, text)?;
-    }
-    Ok(status)
-}
-
-fn describe(file: &Path, result: &Result<Identification>) -> (Value, String) {
-    let found = result.as_ref().ok();
-    let candidates = found.map_or(&[][..], Identification::candidates);
-    let json = json!({
-        "file": file.to_string_lossy(),
-        "match": found.and_then(Identification::best_match),
-        "candidates": candidates.iter().map(|c| json!({"name": c.name(), "score": c.score()})).collect::<Vec<_>>(),
-        "threshold": found.map(|found| found.threshold().score()),
-        "quality": found.map(Identification::quality),
-        "error": result.as_ref().err().map(ToString::to_string),
-    });
-    let text = found.map(|found| {
-        let rows: String =
-            candidates.iter().map(|c| format!("\n  {:>7.2}  {}", c.score(), plain(c.name()))).collect();
-        let verdict = plain(&format!("{}: {}", file.display(), found.best_match().unwrap_or("no match")));
-        format!(
-            "{verdict} (threshold {:.2}, quality {:.2}){rows}",
-            found.threshold().score(),
-            found.quality()
-        )
-    });
-    (json, text.unwrap_or_default())
+    let gallery = open(path)?;
+    Ranking::print_each(files, out, |file| {
+        let found = gallery.identify_top(&input.template(file)?, top.get()).map_err(in_file(path))?;
+        Ok(Ranking {
+            matched: found.best_match().map(String::from),
+            candidates: found
+                .candidates()
+                .iter()
+                .map(|candidate| (candidate.name().into(), candidate.score()))
+                .collect(),
+            figures: vec![("threshold", found.threshold().score()), ("quality", found.quality())],
+        })
+    })
 }
 
 pub fn list(path: &Path, out: &Output) -> Result<Status> {

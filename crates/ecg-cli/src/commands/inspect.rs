@@ -1,10 +1,10 @@
-//! `info` and `beats`.
+//! `info`, `beats` and `devices`.
 
 use crate::input::{Input, check_heart_rate};
 use crate::output::{Output, Status, in_file, plain};
 use anyhow::Result;
 use ecg_biometrics::features::Refusal;
-use ecg_biometrics::features::fiducial::heart_rate;
+use ecg_biometrics::features::fiducial::{Delineation, delineate, heart_rate};
 use ecg_biometrics::prelude::*;
 use serde_json::json;
 use std::path::Path;
@@ -59,14 +59,47 @@ pub fn info(file: &Path, input: &Input, out: &Output) -> Result<Status> {
     out.print(json, lines.join("\n"))
 }
 
-pub fn beats(file: &Path, input: &Input, out: &Output) -> Result<Status> {
+/// The columns of `--waves`, each with its place among a beat's points.
+const WAVE_COLUMNS: [(&str, usize); 10] = [
+    ("p_onset", 0),
+    ("p_peak", 1),
+    ("p_offset", 2),
+    ("qrs_onset", 3),
+    ("q", 4),
+    ("s", 6),
+    ("qrs_offset", 7),
+    ("t_onset", 8),
+    ("t_peak", 9),
+    ("t_offset", 10),
+];
+
+pub fn beats(file: &Path, waves: bool, input: &Input, out: &Output) -> Result<Status> {
     let signal = input.read(file)?.into_signal();
     let (beats, _) = find_beats(file, &signal)?;
-    let time = |beat: usize| beat as f64 / signal.rate();
-    let rows: String = beats.iter().map(|&beat| format!("\n{beat},{:.6}", time(beat))).collect();
-    let objects: Vec<_> = beats.iter().map(|&beat| json!({"sample": beat, "time_s": time(beat)})).collect();
-    out.print(
-        json!({"file": file.to_string_lossy(), "rate": signal.rate(), "beats": objects}),
-        format_args!("sample,time_s{rows}"),
-    )
+    let (columns, delineated) = match waves {
+        true => (&WAVE_COLUMNS[..], delineate(&signal, Delineation::default()).map_err(in_file(file))?),
+        false => (&[][..], Vec::new()),
+    };
+    let mut text = columns.iter().fold("sample,time_s".to_owned(), |text, (name, _)| text + "," + name);
+    let mut objects = Vec::new();
+    for (index, &beat) in beats.iter().enumerate() {
+        let time = beat as f64 / signal.rate();
+        let mut object = json!({"sample": beat, "time_s": time});
+        text += &format!("\n{beat},{time:.6}");
+        for &(name, place) in columns {
+            let point = delineated[index].points()[place];
+            object[name] = point.into();
+            text += &point.map_or(",".into(), |sample| format!(",{sample}"));
+        }
+        objects.push(object);
+    }
+    out.print(json!({"file": file.to_string_lossy(), "rate": signal.rate(), "beats": objects}), text)
+}
+
+pub fn devices(out: &Output) -> Result<Status> {
+    let found = ecg_biometrics::models::Devices::detect();
+    let (torch, loaded, count) = (found.has_torch(), found.is_cuda_loaded(), found.cuda_devices());
+    let [has_torch, has_cuda] = [torch, loaded].map(|flag| if flag { "yes" } else { "no" });
+    let text = format!("libtorch      {has_torch}\nCUDA loaded   {has_cuda}\nCUDA devices  {count}");
+    out.print(json!({"torch": torch, "cuda_loaded": loaded, "cuda_devices": count}), text)
 }

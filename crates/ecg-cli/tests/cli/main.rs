@@ -1,6 +1,7 @@
 //! The `ecg` binary, as scripts use it.
 
 mod gallery;
+mod models;
 mod real_data;
 
 use ecg_biometrics::prelude::*;

@@ -91,13 +91,23 @@ impl<T: Sample> Dwt<T> {
     /// The signal that these coefficients stand for, at its original length.
     /// Fails if they come from a plan of another shape.
     pub fn reconstruct(&self, coefficients: &Decomposition<T>) -> Result<Vec<T>, DspError> {
+        self.check_shape(coefficients).map(|()| self.merge_bands(coefficients, None))
+    }
+
+    /// The part of the signal that one band, counted from 0, stands for.
+    pub fn sub_band(&self, coefficients: &Decomposition<T>, band: usize) -> Result<Vec<T>, DspError> {
+        check_range("the band", band as f64, 0.0..=self.levels as f64, "at most the number of levels")?;
+        self.check_shape(coefficients).map(|()| self.merge_bands(coefficients, Some(band)))
+    }
+
+    fn check_shape(&self, coefficients: &Decomposition<T>) -> Result<(), DspError> {
         crate::error::check_length(self.levels + 1, coefficients.bands.len())?;
         let mut len = coefficients.signal_len;
         for band in coefficients.bands[1..].iter().rev() {
             len = self.bank.split_len(len, self.boundary);
             crate::error::check_length(len, band.len())?;
         }
-        Ok(self.merge_bands(coefficients, None))
+        Ok(())
     }
 
     /// One signal for each band, in the bands' order. They add up to the input.

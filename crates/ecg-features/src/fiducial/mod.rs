@@ -1,7 +1,17 @@
 //! Features that rest on finding each heartbeat.
 
 mod beats;
+mod cycles;
+mod points;
+mod signature;
 mod template;
+mod upright;
+mod waves;
 
 pub use beats::{detect_beats, heart_rate};
+pub use cycles::{cycle_coefficients, global_shape};
+pub use points::{PointSequence, point_sequences};
+pub use signature::signature_windows;
 pub use template::{BeatTemplate, quality};
+pub use upright::upright;
+pub use waves::{BeatWaves, Delineation, Wave, delineate};

@@ -50,6 +50,18 @@ impl Dataset {
         Ok(Self { kind, entries })
     }
 
+    /// The same data set with only the recordings that `keep` accepts.
+    #[must_use]
+    pub fn filter(mut self, keep: impl FnMut(&Entry) -> bool) -> Self {
+        self.entries.retain(keep);
+        self
+    }
+
+    /// The people, in the order of the recordings.
+    pub fn people(&self) -> Vec<&str> {
+        self.entries.chunk_by(|a, b| a.person == b.person).map(|own| own[0].person()).collect()
+    }
+
     /// Which data set this is.
     pub fn kind(&self) -> DatasetKind {
         self.kind

@@ -2,7 +2,7 @@
 
 use super::{Embedding, Recognizer};
 use crate::traits::ByPerson;
-use crate::{Classifier, Labelled, Method, ModelError};
+use crate::{Classifier, Labelled, Method, ModelError, Training};
 use ecg_dsp::Signal;
 use ecg_features::fiducial::BeatTemplate;
 
@@ -17,7 +17,7 @@ impl Method for Recognizer {
         self.kind()
     }
 
-    fn fit(&self, recordings: &[Labelled]) -> Result<Box<dyn Classifier>, ModelError> {
+    fn fit(&self, recordings: &[Labelled], _: &Training) -> Result<Box<dyn Classifier>, ModelError> {
         let ByPerson { names, items } =
             ByPerson::extract(recordings, |signal| Ok([self.embed(&BeatTemplate::from_signal(signal)?)]));
         let people = items.iter().map(|embeddings| self.pool(embeddings)).collect();

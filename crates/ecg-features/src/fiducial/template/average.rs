@@ -107,8 +107,16 @@ fn weighted_sum(beats: &[Beat]) -> Vec<f64> {
     sum
 }
 
-/// The template's samples, the number of beats in it, and its quality. There are at least three `beats`.
-pub(super) fn typical_beat(mut beats: Vec<Beat>, interval: f64) -> (Vec<f32>, usize, f64) {
+pub(super) struct Average {
+    pub samples: Vec<f32>,
+    pub beats: usize,
+    pub quality: f64,
+    /// What the signal was multiplied by to turn it upright.
+    pub sign: f64,
+}
+
+/// There are at least three `beats`.
+pub(super) fn typical_beat(mut beats: Vec<Beat>, interval: f64) -> Average {
     let mut qrs = median_of(&beats.iter().map(|beat| beat.cut(QRS)).collect::<Vec<_>>());
     scale::centre(&mut qrs);
     beats.iter_mut().for_each(|beat| beat.align(&qrs));
@@ -138,7 +146,12 @@ pub(super) fn typical_beat(mut beats: Vec<Beat>, interval: f64) -> (Vec<f32>, us
     let sum = weighted_sum(&beats);
     let (low, high) = stats::range(&sum[CORE]);
     let quality = if high > low { quality.clamp(0.0, 1.0) } else { 0.0 };
-    (sum.iter().map(|x| (sign * x / (high - low)) as f32).collect(), beats.len(), quality)
+    Average {
+        samples: sum.iter().map(|x| (sign * x / (high - low)) as f32).collect(),
+        beats: beats.len(),
+        quality,
+        sign,
+    }
 }
 
 /// The centre of `weights`, which begin at sample `first`.

@@ -6,7 +6,7 @@ mod plausibility;
 use super::beats;
 use crate::Refusal;
 use crate::stretches::stretches;
-use average::{Beat, Trace};
+use average::{Average, Beat, Trace};
 use ecg_dsp::{DspError, Sample, Signal, interpolate, stats};
 
 const MIN_BEATS: usize = 3;
@@ -56,6 +56,11 @@ impl BeatTemplate {
 
     /// The template of a signal with at least three whole beats, or the reason that it has none.
     pub fn from_signal<T: Sample>(signal: &Signal<T>) -> Result<Self, Refusal> {
+        Self::with_sign(signal).map(|(template, _)| template)
+    }
+
+    /// The template, and the sign that turned it upright.
+    pub(super) fn with_sign<T: Sample>(signal: &Signal<T>) -> Result<(Self, f64), Refusal> {
         let (mut traces, mut beats, mut intervals) = (Vec::new(), Vec::new(), Vec::new());
         for stretch in stretches(signal)? {
             let found = beats::find(&stretch.samples, signal.rate())?;
@@ -74,11 +79,11 @@ impl BeatTemplate {
         Self::from_beats(beats, stats::median(&mut intervals))
     }
 
-    fn from_beats(beats: Vec<Beat>, interval: f64) -> Result<Self, Refusal> {
+    fn from_beats(beats: Vec<Beat>, interval: f64) -> Result<(Self, f64), Refusal> {
         if beats.len() < MIN_BEATS || interval.is_nan() {
             return Err(Refusal::TooFewBeats { found: beats.len(), needed: MIN_BEATS });
         }
-        let (samples, beats, quality) = average::typical_beat(beats, interval);
+        let Average { samples, beats, quality, sign } = average::typical_beat(beats, interval);
         if quality < Self::MIN_QUALITY || quality.is_nan() {
             return Err(Refusal::Noisy { quality: quality.max(0.0), needed: Self::MIN_QUALITY });
         }
@@ -87,7 +92,7 @@ impl BeatTemplate {
         if !HEART_RATES.contains(&template.heart_rate()) {
             return Err(Refusal::HeartRate(template.heart_rate()));
         }
-        Ok(template)
+        Ok((template, sign))
     }
 
     /// A template from the values that [`samples`](Self::samples), [`interval`](Self::interval),

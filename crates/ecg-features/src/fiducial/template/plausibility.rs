@@ -8,7 +8,8 @@ use ecg_dsp::stats;
 const MIN_SHARPNESS: f32 = 0.15;
 const MIN_CONTRAST: f32 = 6.0;
 const MAX_RIVAL_SLOPE: f32 = 0.85;
-const MAX_STEP: f32 = 0.6;
+const MAX_STEP: f32 = 0.4;
+const MIN_RETURN_SLOPE: f32 = 0.3;
 /// Rhythmic movement makes blunt pulses, as a wide QRS complex does, but repeats them less exactly.
 const BLUNT: f32 = 0.45;
 const MIN_QUALITY_IF_BLUNT: f64 = 0.93;
@@ -38,9 +39,12 @@ pub(super) fn check(template: &BeatTemplate) -> Result<(), Refusal> {
         return Err(Refusal::NotEcg("it is as steep between its peaks as at them"));
     }
 
-    let (low, high) = stats::range(&x[qrs]);
+    let (low, high) = stats::range(&x[qrs.clone()]);
+    let (fall, rise) = stats::range(&qrs.map(|i| x[i + 1] - x[i - 1]).collect::<Vec<_>>());
     let steps = [0.05, 0.08, 0.12].map(|time| (x[steepest + count(time)] - x[steepest - count(time)]).abs());
-    if stats::range(&steps).0 > MAX_STEP * (high - low) {
+    if stats::range(&steps).0 > MAX_STEP * (high - low)
+        && rise.min(-fall) < MIN_RETURN_SLOPE * slope(steepest)
+    {
         return Err(Refusal::NotEcg("it jumps between levels instead of returning to a baseline"));
     }
     Ok(())

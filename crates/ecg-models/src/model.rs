@@ -1,0 +1,134 @@
+//! A trained closed-set model of any kind.
+
+use crate::file::ModelFile;
+use crate::ga_bpnn::{self, Feature, GaBpnn, Learner};
+use crate::gmm_hmm::{self, GmmHmm, Lda};
+use crate::{Classifier, Device, Labelled, Method, ModelError, Training, mcnn, omsignal, wavelet_pair};
+use ecg_dsp::Signal;
+use std::path::Path;
+
+/// What each kind of trained model provides.
+pub(crate) trait Trained: Classifier {
+    fn to_file(&self) -> ModelFile;
+
+    /// The same model with other people, if it can take them without training.
+    fn with_people(&self, _: &[Labelled]) -> Option<Result<Model, ModelError>> {
+        None
+    }
+}
+
+/// The settings of a model that is trained on the people it is to recognise. Each is also a [`Method`].
+pub trait Trainable: Sync {
+    /// The model's name, as in `ecg train`.
+    fn kind(&self) -> &str;
+
+    /// Trains on these people. Someone whose recordings are all refused is left out of the result.
+    fn train(&self, recordings: &[Labelled], training: &Training) -> Result<Model, ModelError>;
+}
+
+impl<T: Trainable + ?Sized> Method for T {
+    fn name(&self) -> &str {
+        self.kind()
+    }
+
+    fn fit(&self, recordings: &[Labelled], training: &Training) -> Result<Box<dyn Classifier>, ModelError> {
+        Ok(Box::new(self.train(recordings, training)?))
+    }
+}
+
+impl Trainable for Box<dyn Trainable> {
+    fn kind(&self) -> &str {
+        (**self).kind()
+    }
+
+    fn train(&self, recordings: &[Labelled], training: &Training) -> Result<Model, ModelError> {
+        (**self).train(recordings, training)
+    }
+}
+
+/// Each published model and baseline, with its default settings.
+pub fn zoo() -> Vec<Box<dyn Trainable>> {
+    let nearest = |feature| Box::new(GaBpnn::single(feature, Learner::NearestNeighbour));
+    vec![
+        Box::new(mcnn::Mcnn::new()),
+        Box::new(omsignal::OmSignal::new()),
+        Box::new(wavelet_pair::WaveletPair::new()),
+        Box::new(GaBpnn::new()),
+        Box::new(GmmHmm::new()),
+        nearest(Feature::Global),
+        nearest(Feature::Local),
+        nearest(Feature::Rbp),
+        nearest(Feature::AcDct),
+        Box::new(GmmHmm::gmm_alone()),
+        Box::new(Lda::new()),
+    ]
+}
+
+/// A trained model of one of the papers, with its settings and its people's names. Score with [`Classifier`].
+pub struct Model {
+    kind: String,
+    trained: Box<dyn Trained>,
+}
+
+impl Model {
+    pub(crate) fn new(kind: &str, trained: impl Trained + 'static) -> Self {
+        Self { kind: kind.into(), trained: Box::new(trained) }
+    }
+
+    /// The kind of model, such as `mcnn`.
+    pub fn kind(&self) -> &str {
+        &self.kind
+    }
+
+    /// A model of the people in `recordings`, in place of this one's, without training again. Only a
+    /// [`wavelet_pair`] model can do that.
+    pub fn with_people(&self, recordings: &[Labelled]) -> Result<Self, ModelError> {
+        let closed = || {
+            Err(ModelError::WrongKind { found: self.kind.clone(), expected: "one that enrols new people" })
+        };
+        self.trained.with_people(recordings).unwrap_or_else(closed)
+    }
+
+    /// Writes the model as one safetensors file, readable by its owner alone.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ModelError> {
+        self.trained.to_file().save(path.as_ref())
+    }
+
+    /// Reads a model that [`Model::save`] wrote, onto the best device.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, ModelError> {
+        Self::load_on(path, Device::Auto)
+    }
+
+    /// [`Model::load`] onto a chosen device. Models that do not use libtorch run on the processor.
+    pub fn load_on(path: impl AsRef<Path>, device: Device) -> Result<Self, ModelError> {
+        ModelFile::load(path.as_ref(), |file| match file.kind() {
+            mcnn::NAME => mcnn::read(&file, device),
+            omsignal::NAME => omsignal::read(&file, device),
+            wavelet_pair::NAME => wavelet_pair::read(&file),
+            ga_bpnn::NAME => ga_bpnn::read(&file),
+            gmm_hmm::NAME => gmm_hmm::read(&file),
+            gmm_hmm::lda::NAME => gmm_hmm::lda::read(&file),
+            _ => Err(file.wrong_kind("one that was trained on the people it recognises")),
+        })
+    }
+}
+
+impl Classifier for Model {
+    fn people(&self) -> &[String] {
+        self.trained.people()
+    }
+
+    fn scores(&self, signal: &Signal) -> Result<Vec<f64>, ModelError> {
+        self.trained.scores(signal)
+    }
+
+    fn window_scores(&self, signal: &Signal) -> Result<Vec<Option<Vec<f64>>>, ModelError> {
+        self.trained.window_scores(signal)
+    }
+}
+
+impl std::fmt::Debug for Model {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Model").field("kind", &self.kind).field("people", &self.people().len()).finish()
+    }
+}

@@ -1,0 +1,22 @@
+//! Networks as data, with the code that trains and runs them.
+
+#[cfg(feature = "torch")]
+mod checkpoint;
+#[cfg(feature = "torch")]
+pub(crate) mod classifier;
+#[cfg(not(feature = "torch"))]
+#[path = "without_torch.rs"]
+pub(crate) mod classifier;
+mod network;
+#[cfg(feature = "torch")]
+mod optimiser;
+mod schedule;
+#[cfg(feature = "torch")]
+pub(crate) mod torch;
+#[cfg(feature = "torch")]
+pub(crate) mod trainer;
+mod windows;
+
+pub(crate) use network::{Layer, Network, Weights};
+pub(crate) use schedule::{Rule, Schedule};
+pub(crate) use windows::{Examples, WindowModel, Windowing};

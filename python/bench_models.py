@@ -1,0 +1,125 @@
+"""The peers of the models: PyTorch, scikit-learn, hmmlearn, and SciPy with PyWavelets."""
+
+import json
+import os
+import sys
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pywt
+import safetensors
+import wfdb
+from bench_case import OUTPUT, RECORD, Case, close, kept
+from hmmlearn.hmm import GaussianHMM
+from scipy import fft, signal
+from sklearn.mixture import GaussianMixture
+
+
+def mixture_cases() -> Iterator[Case]:
+    points, lengths = kept("points").reshape(-1, 11), kept("lengths").astype(int)
+    weights, means, covariances = np.split(kept("start"), [5, 60])
+    means, covariances = means.reshape(5, 11), covariances.reshape(5, 11, 11)
+
+    def mixture() -> Any:
+        start = {"weights_init": weights, "means_init": means, "precisions_init": np.linalg.inv(covariances)}
+        return GaussianMixture(5, max_iter=20, tol=0, reg_covar=1e-4, init_params="random", **start).fit(points).means_
+
+    def chain() -> Any:
+        model = GaussianHMM(5, "full", n_iter=20, tol=-np.inf, init_params="", covars_prior=0, implementation="scaling")
+        model.startprob_, model.transmat_, model.means_, model.covars_ = weights, np.tile(weights, (5, 1)), means, covariances
+        estimate = model._do_mstep
+
+        def estimate_with_ridge(statistics: Any) -> None:
+            estimate(statistics)
+            model._covars_ += 1e-4 * np.eye(11)
+
+        model._do_mstep = estimate_with_ridge
+        return model.fit(points, lengths).means_
+
+    yield Case("gmm", "scikit-learn", mixture, partial(close, tolerance=1e-8))
+    yield Case("hmm", "hmmlearn", chain, partial(close, tolerance=1e-6))
+
+
+def preprocessing_case() -> Case:
+    x = wfdb.rdrecord(RECORD).p_signal[:, 0]
+    sos = signal.butter(3, [2, 50], "bandpass", fs=360, output="sos")
+
+    def preprocess() -> Any:
+        clean = signal.sosfiltfilt(sos, x)
+        clean = ((clean - clean.mean()) / np.ptp(clean)).astype(np.float32)
+        bands = pywt.wavedec(np.lib.stride_tricks.sliding_window_view(clean, 720)[: 500 * 1200 : 1200], "db6", level=8)
+        alone = [[band if i == k else np.zeros_like(band) for i, band in enumerate(bands)] for k in range(6, -1, -1)]
+        spectrum = fft.rfft(np.stack([pywt.waverec(chosen, "db6") for chosen in alone], axis=1), 1440)
+        return fft.irfft(spectrum.real**2 + spectrum.imag**2, 1440)[..., :720]
+
+    return Case("mcnn-preprocessing", "SciPy, PyWavelets", preprocess, partial(close, tolerance=1e-4))
+
+
+def import_torch() -> Any:
+    """The very libtorch that the Rust side links."""
+    sys.path.append(str(Path(os.environ["LIBTORCH"]).parent))
+    import torch
+
+    return torch
+
+
+def twin(path: Path, prefix: str = "layer") -> tuple[Any, list[int]]:
+    """The network of a model file in PyTorch, with its weights and in the same memory layout; and its input shape."""
+    torch = import_torch()
+    nn = torch.nn
+    with safetensors.safe_open(path, "numpy") as file:
+        settings = json.loads(file.metadata()["ecg-biometrics"])["settings"]
+        tensors = {name: torch.tensor(file.get_tensor(name)) for name in file.keys()}
+    network, modules, flat = settings.get("network") or settings["encoder"]["Network"]["network"], [], False
+    for index, layer in enumerate(network["layers"]):
+        kind, value = (layer, None) if isinstance(layer, str) else next(iter(layer.items()))
+        own = [tensors[name] for name in sorted(tensors) if name.startswith(f"{prefix}.{index}.")]
+        match kind:
+            case "Convolution":
+                inputs, own[0] = own[0].shape[1] * value["groups"], own[0][:, :, None]
+                module = nn.Conv2d(inputs, value["channels"], (1, value["kernel"]), (1, value["stride"]), groups=value["groups"])
+            case "Dense":
+                modules.append(nn.Flatten())
+                module, flat = nn.Linear(own[0].shape[1], value), True
+            case "BatchNorm":
+                module = (nn.BatchNorm1d if flat else nn.BatchNorm2d)(len(own[0]))
+            case "MaxPool":
+                module = nn.MaxPool2d((1, value))
+            case "Dropout":
+                module = nn.Dropout(value)
+            case _:
+                module = {"Tanh": nn.Tanh, "Elu": nn.ELU, "Relu": nn.ReLU}[kind]()
+        for target, source in zip(module.state_dict().values(), own, strict=False):
+            target.copy_(source)
+        modules.append(module)
+    return nn.Sequential(*modules).to(memory_format=torch.channels_last), network["input"]
+
+
+def step_case(name: str, batch: int) -> Case:
+    torch = import_torch()
+    network, (channels, length) = twin(OUTPUT / f"{name}.safetensors")
+    agrees = True
+    if (OUTPUT / f"{name}-input").exists():
+        inputs = torch.tensor(kept(f"{name}-input"), dtype=torch.float32).view(-1, channels, 1, length)
+        agrees = close(kept(f"{name}-output"), network.eval()(inputs).log_softmax(1).detach().numpy(), 1e-4)
+    examples, labels = torch.randn(400, 1, length, channels), torch.randint(10, (400,))
+    optimiser = torch.optim.SGD(network.train().parameters(), lr=1e-3, momentum=0.9)
+
+    def step() -> None:
+        chosen = torch.randint(400, (batch,))
+        optimiser.zero_grad()
+        torch.nn.functional.cross_entropy(network(examples[chosen].permute(0, 3, 1, 2)), labels[chosen]).backward()
+        optimiser.step()
+
+    return Case(f"{name}-step", "PyTorch", step, lambda _ours, _theirs: agrees)
+
+
+def model_cases() -> Iterator[Case]:
+    yield from mixture_cases()
+    yield preprocessing_case()
+    for name, batch in [("mcnn", 100), ("omsignal", 256)]:
+        if (OUTPUT / f"{name}.safetensors").exists():
+            yield step_case(name, batch)

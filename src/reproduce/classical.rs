@@ -1,0 +1,177 @@
+//! The experiments of the wavelet-pair, GA-BPNN and GMM-HMM papers.
+
+use super::{Finding, Sources, Study};
+use crate::{Error, Experiment, load_labelled};
+use ecg_eval::Protocol;
+use ecg_features::fiducial::{detect_beats, heart_rate};
+use ecg_io::{Dataset, DatasetKind};
+use ecg_models::ga_bpnn::{Feature, GaBpnn, Learner};
+use ecg_models::gmm_hmm::{Decision, GmmHmm, Lda};
+use ecg_models::wavelet_pair::WaveletPair;
+use ecg_models::{Labelled, Method, Trainable, Training};
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+
+const DRAWS: u64 = 5;
+/// The QT Database's excerpts of the Normal Sinus Rhythm and ST Change databases.
+const NSRDB_IN_QTDB: [&str; 10] = [
+    "sel16265", "sel16272", "sel16273", "sel16420", "sel16483", "sel16539", "sel16773", "sel16786",
+    "sel16795", "sel17453",
+];
+const STDB_IN_QTDB: [&str; 6] = ["sel301", "sel302", "sel306", "sel307", "sel308", "sel310"];
+
+pub(super) fn studies() -> Vec<Study> {
+    vec![
+        Study::new(
+            "wavelet-pair-ecgiddb",
+            DatasetKind::EcgId,
+            "five draws of 23 people, with the last record of 15 held out; the paper's data is private",
+            wavelet_pair,
+        ),
+        Study::new(
+            "ga-bpnn-ptbdb",
+            DatasetKind::Ptbdb,
+            "38 people drawn at random, patients included; time-disjoint windows of 10 s",
+            |data, _, training| {
+                let chosen: Vec<String> =
+                    shuffled(data.people(), 0).into_iter().take(38).map(String::from).collect();
+                ga_bpnn(
+                    &data.filter(|entry| chosen.iter().any(|person| person == entry.person())),
+                    training,
+                    [0.976, 0.9447],
+                )
+            },
+        ),
+        Study::new(
+            "ga-bpnn-nsrdb",
+            DatasetKind::Qtdb,
+            "the 10 of the paper's 18 people who are in qtdb; time-disjoint windows of 10 s",
+            |data, _, training| {
+                ga_bpnn(&data.filter(|entry| NSRDB_IN_QTDB.contains(&entry.name())), training, [1.0, 0.978])
+            },
+        ),
+        Study::new(
+            "gmm-hmm-stdb",
+            DatasetKind::Stdb,
+            "the exercise records at hand, with qtdb's excerpts of absent ones; the paper has 16",
+            gmm_hmm,
+        ),
+    ]
+}
+
+fn shuffled<T>(mut items: Vec<T>, seed: u64) -> Vec<T> {
+    items.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
+    items
+}
+
+fn wavelet_pair(data: Dataset, _: &Sources, training: &Training) -> Result<Vec<Finding>, Error> {
+    let recordings = load_labelled(&data)?;
+    let people: Vec<&[Labelled]> =
+        recordings.chunk_by(|a, b| a.person() == b.person()).filter(|own| own.len() > 1).collect();
+    let experiment = |group: &[&[Labelled]]| {
+        let (mut enrolment, mut probes) = (Vec::new(), Vec::new());
+        for (index, own) in group.iter().enumerate() {
+            let (enrolled, held_out) = own.split_at(own.len() - usize::from(index < 15));
+            enrolment.extend_from_slice(enrolled);
+            probes.extend_from_slice(held_out);
+        }
+        Experiment::new(enrolment, probes)
+    };
+    let (mut seen, mut unseen) = (0.0, 0.0);
+    for draw in 0..DRAWS {
+        let order = shuffled(people.clone(), draw);
+        let [known, new] = [0, 1].map(|group| experiment(order.chunks(23).nth(group).unwrap_or_default()));
+        let model = WaveletPair::new().train(known.enrolment(), training)?;
+        seen += known.score(&model)?.rank(1) / DRAWS as f64;
+        unseen += new.score(&model.with_people(new.enrolment())?)?.rank(1) / DRAWS as f64;
+    }
+    Ok(vec![
+        Finding::new("mean rank-1", seen, Some(1.0)),
+        Finding::new("mean rank-1 on 23 people it never trained on", unseen, None),
+    ])
+}
+
+/// `paper` holds its figures for the hierarchy and for AC/DCT.
+fn ga_bpnn(data: &Dataset, training: &Training, paper: [f64; 2]) -> Result<Vec<Finding>, Error> {
+    use {Feature::*, Learner::Bpnn, Learner::GaBpnn as Evolved, Learner::NearestNeighbour as Nearest};
+    let experiment = Experiment::load(data, &Protocol::time_disjoint())?.training(training.clone());
+    let single = GaBpnn::single;
+    let table = [
+        ("GA-BPNN on global, then on local", GaBpnn::new(), Some(paper[0])),
+        ("the same without the genetic algorithm", single(Global, Bpnn).then(Local, Bpnn), None),
+        (
+            "nearest neighbour on global, then GA-BPNN on local",
+            single(Global, Nearest).then(Local, Evolved),
+            None,
+        ),
+        ("GA-BPNN on global", single(Global, Evolved), None),
+        ("GA-BPNN on local", single(Local, Evolved), None),
+        ("nearest neighbour on global", single(Global, Nearest), None),
+        ("nearest neighbour on local", single(Local, Nearest), None),
+        ("RBP", single(Rbp, Nearest), None),
+        ("AC/DCT", single(AcDct, Nearest), Some(paper[1])),
+    ];
+    table
+        .into_iter()
+        .map(|(label, model, paper)| Ok(Finding::new(label, experiment.run(&model)?.rank(1), paper)))
+        .collect()
+}
+
+/// Each person's ten-second sequences, from the slowest heart rate to the fastest.
+fn sequences_by_rate(data: Dataset, sources: &Sources) -> Result<Vec<Vec<Labelled>>, Error> {
+    let mut records = load_labelled(&data)?;
+    if let Some(qtdb) = sources.open(DatasetKind::Qtdb) {
+        let is_new = |name: &str| STDB_IN_QTDB.contains(&name) && !data.people().contains(&&name[3..]);
+        records.extend(load_labelled(&qtdb.filter(|entry| is_new(entry.name())))?);
+    }
+    let sequences = |record: &Labelled| {
+        let rate = |signal: &_| heart_rate(&detect_beats(signal).ok()?, record.signal().rate());
+        let mut rated: Vec<_> =
+            record.signal().windows(10.0).map(|signal| (rate(&signal).unwrap_or(0.0), signal)).collect();
+        rated.sort_by(|a, b| a.0.total_cmp(&b.0));
+        rated.into_iter().map(|(_, signal)| Labelled::new(record.person(), signal)).collect()
+    };
+    Ok(records.iter().map(sequences).collect())
+}
+
+fn gmm_hmm(data: Dataset, sources: &Sources, training: &Training) -> Result<Vec<Finding>, Error> {
+    let people = sequences_by_rate(data, sources)?;
+    let experiment = |split: &dyn Fn(&[Labelled]) -> [Vec<Labelled>; 2]| {
+        let (enrolment, probes): (Vec<_>, Vec<_>) = people.iter().map(|own| split(own).into()).unzip();
+        Experiment::new(enrolment.concat(), probes.concat()).training(training.clone())
+    };
+    let at_random = |own: &[Labelled]| {
+        let mut enrolment = shuffled(own.to_vec(), 0);
+        let probes = enrolment.split_off(own.len() * 7 / 10);
+        [enrolment, probes]
+    };
+    let conditions = [
+        ("all rates, 70/30", experiment(&at_random), [Some(0.11), None, None, Some(0.27), Some(0.25)]),
+        (
+            "rest (slowest third), 70/30",
+            experiment(&|own| at_random(&own[..own.len() / 3])),
+            [Some(0.03), None, None, None, Some(0.035)],
+        ),
+        (
+            "trained at rest, tested on the fastest fifth",
+            experiment(&|own| [own[..own.len() / 3].into(), own[own.len() * 4 / 5..].into()]),
+            [None; 5],
+        ),
+    ];
+    let methods: [(&str, &dyn Method); 5] = [
+        ("heart-rate criterion", &GmmHmm::new()),
+        ("median threshold", &GmmHmm::new().decision(Decision::MedianThreshold)),
+        ("maximum likelihood", &GmmHmm::new().decision(Decision::MaximumLikelihood)),
+        ("GMM alone", &GmmHmm::gmm_alone()),
+        ("LDA", &Lda::new()),
+    ];
+    let mut findings = Vec::new();
+    for (condition, experiment, paper) in conditions {
+        for ((name, method), paper) in methods.into_iter().zip(paper) {
+            let label = format!("EER of {} people, {condition}: {name}", people.len());
+            findings.push(Finding::new(label, experiment.run(method)?.scores()?.eer(), paper));
+        }
+    }
+    Ok(findings)
+}

@@ -1,0 +1,139 @@
+//! Each paper's experiment, with its figure beside ours.
+
+mod classical;
+mod networks;
+
+use crate::Error;
+use ecg_io::{Dataset, DatasetKind, ReadOptions};
+use ecg_models::{ModelError, Training};
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+type Run = dyn Fn(Dataset, &Sources, &Training) -> Result<Vec<Finding>, Error> + Send + Sync;
+
+/// One experiment of one paper on one data set.
+pub struct Study {
+    name: String,
+    differences: &'static str,
+    dataset: DatasetKind,
+    run: Box<Run>,
+}
+
+/// One figure of a study, as a fraction.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Finding {
+    label: String,
+    /// JSON has no NaN.
+    ours: Option<f64>,
+    paper: Option<f64>,
+}
+
+impl Finding {
+    fn new(label: impl Into<String>, ours: f64, paper: Option<f64>) -> Self {
+        Self { label: label.into(), ours: Some(ours).filter(|ours| !ours.is_nan()), paper }
+    }
+
+    /// What was measured.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// Our figure; NaN if there was nothing to measure it on.
+    pub fn ours(&self) -> f64 {
+        self.ours.unwrap_or(f64::NAN)
+    }
+
+    /// The paper's figure, if it has one.
+    pub fn paper(&self) -> Option<f64> {
+        self.paper
+    }
+}
+
+/// What became of a study.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Outcome {
+    /// It ran, now or earlier.
+    Findings(Vec<Finding>),
+    /// It cannot run here, for this reason.
+    Skipped(String),
+}
+
+/// The folder of data sets.
+struct Sources<'a>(&'a Path);
+
+impl Sources<'_> {
+    /// Some sets hold a day of each person, so only each record's first hour is read.
+    fn open(&self, kind: DatasetKind) -> Option<Dataset> {
+        Dataset::open_with(kind, self.0.join(kind.name()), &ReadOptions::new().between(0.0, 3600.0)).ok()
+    }
+}
+
+impl Study {
+    fn new(
+        name: impl Into<String>,
+        dataset: DatasetKind,
+        differences: &'static str,
+        run: impl Fn(Dataset, &Sources, &Training) -> Result<Vec<Finding>, Error> + Send + Sync + 'static,
+    ) -> Self {
+        Self { name: name.into(), differences, dataset, run: Box::new(run) }
+    }
+
+    /// Every study, the quick ones first.
+    pub fn all() -> Vec<Self> {
+        classical::studies().into_iter().chain(networks::studies()).collect()
+    }
+
+    /// The model and the data set, such as `mcnn-mitdb-heartid`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// How the data and the protocol differ from the paper's.
+    pub fn differences(&self) -> &str {
+        self.differences
+    }
+
+    /// Runs the study on its data set, a sub-folder of `data`. Results and checkpoints are kept in the folder
+    /// `state`, so a study that was finished with the same settings and files is not run again, and a network's
+    /// training resumes.
+    pub fn run(
+        &self,
+        data: impl AsRef<Path>,
+        state: impl AsRef<Path>,
+        training: &Training,
+    ) -> Result<Outcome, Error> {
+        let (sources, state) = (Sources(data.as_ref()), state.as_ref());
+        let Some(dataset) = sources.open(self.dataset) else {
+            return Ok(Outcome::Skipped(format!("no readable {} in {}", self.dataset, sources.0.display())));
+        };
+        let key = format!("{} {} {training:?}", env!("CARGO_PKG_VERSION"), dataset.entries().len());
+        let [results, checkpoint] =
+            ["json", "checkpoint"].map(|extension| state.join(&self.name).with_extension(extension));
+        let earlier =
+            std::fs::read(&results).ok().and_then(|bytes| serde_json::from_slice::<(String, _)>(&bytes).ok());
+        if let Some((_, findings)) = earlier.filter(|(earlier, _)| *earlier == key) {
+            return Ok(Outcome::Findings(findings));
+        }
+        std::fs::create_dir_all(state).map_err(|error| Error::Write(state.into(), error))?;
+        let findings = match (self.run)(dataset, &sources, &training.clone().checkpoint(&checkpoint)) {
+            Err(
+                error @ (Error::Model(ModelError::NeedsTorch(_) | ModelError::TooLittleData { .. })
+                | Error::Eval(_)),
+            ) => {
+                return Ok(Outcome::Skipped(error.to_string()));
+            }
+            findings => findings?,
+        };
+        std::fs::write(&results, serde_json::json!([key, findings]).to_string())
+            .map_err(|error| Error::Write(results, error))?;
+        // Only the networks leave one.
+        let _ = std::fs::remove_file(checkpoint);
+        Ok(Outcome::Findings(findings))
+    }
+}
+
+impl std::fmt::Debug for Study {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Study").field(&self.name).finish()
+    }
+}
