@@ -72,8 +72,8 @@ fn all(criterion: &mut Criterion) {
     };
     let recordings: Vec<_> =
         (0..10).map(|person| Labelled::new(person.to_string(), simulate(person).into_signal())).collect();
-    step(criterion, &Mcnn::new().windows(10 * STEPS as usize), &recordings);
-    step(criterion, &OmSignal::new().steps_per_epoch(STEPS as usize), &recordings);
+    step(criterion, &Mcnn::new().mixing(0.0).windows(10 * STEPS as usize), &recordings);
+    step(criterion, &OmSignal::new().mixing(0.0).steps_per_epoch(STEPS as usize), &recordings);
 }
 
 criterion_group! {

@@ -73,7 +73,7 @@ def twin(path: Path, prefix: str = "layer") -> tuple[Any, list[int]]:
     with safetensors.safe_open(path, "numpy") as file:
         settings = json.loads(file.metadata()["ecg-biometrics"])["settings"]
         tensors = {name: torch.tensor(file.get_tensor(name)) for name in file.keys()}
-    network, modules, flat = settings.get("network") or settings["encoder"]["Network"]["network"], [], False
+    network, modules, flat = settings["network"], [], False
     for index, layer in enumerate(network["layers"]):
         kind, value = (layer, None) if isinstance(layer, str) else next(iter(layer.items()))
         own = [tensors[name] for name in sorted(tensors) if name.startswith(f"{prefix}.{index}.")]

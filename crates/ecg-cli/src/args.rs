@@ -1,4 +1,4 @@
-use crate::commands::{evaluate, gallery, predict, reproduce, train};
+use crate::commands::{adapt, evaluate, gallery, predict, reproduce, train};
 use crate::input::Input;
 use clap::{Parser, Subcommand};
 use std::path::PathBuf;
@@ -43,6 +43,10 @@ pub enum Command {
     List { gallery: PathBuf },
     /// Erase a person from a gallery
     Remove { gallery: PathBuf, name: String },
+    /// Refit a gallery's model to your device from labelled recordings, and embed the gallery again
+    Adapt(adapt::Adapt),
+    /// Move a gallery to another model, with no new enrolment
+    Migrate(adapt::Migrate),
     /// Measure a model on a data set
     Evaluate(evaluate::Arguments),
     /// Train a model on a data set

@@ -9,7 +9,7 @@ mod training;
 
 use args::{Arguments, Command};
 use clap::Parser;
-use commands::{demo, evaluate, gallery, inspect, predict, reproduce, train};
+use commands::{adapt, demo, evaluate, gallery, inspect, predict, reproduce, train};
 use output::{Output, Status};
 use std::process::ExitCode;
 
@@ -22,6 +22,8 @@ fn run(arguments: Arguments, out: &Output) -> anyhow::Result<Status> {
         Command::Enroll(arguments) => gallery::enroll(&arguments, input, out),
         Command::Verify(arguments) => gallery::verify(&arguments, input, out),
         Command::Identify(arguments) => gallery::identify(&arguments, input, out),
+        Command::Adapt(arguments) => adapt::adapt(&arguments, input, out),
+        Command::Migrate(arguments) => adapt::migrate(&arguments, out),
         Command::List { gallery } => gallery::list(&gallery, out),
         Command::Remove { gallery, name } => gallery::remove(&gallery, &name, out),
         Command::Evaluate(arguments) => evaluate::run(&arguments, input, out),

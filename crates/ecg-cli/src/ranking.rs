@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 pub struct Ranking {
     pub matched: Option<String>,
     pub candidates: Vec<(String, f64)>,
-    /// Further JSON fields, which the text shows too.
-    pub figures: Vec<(&'static str, f64)>,
+    /// Further JSON fields, of which the text shows the numbers.
+    pub figures: Vec<(&'static str, serde_json::Value)>,
 }
 
 impl Ranking {
@@ -30,7 +30,7 @@ impl Ranking {
                 .map(|(name, score)| json!({"name": name, "score": score}))
                 .collect();
             let mut json = json!({"file": file.to_string_lossy(), "match": ranking.matched, "candidates": candidates, "error": error});
-            ranking.figures.iter().for_each(|&(name, value)| json[name] = value.into());
+            ranking.figures.iter().for_each(|(name, value)| json[name] = value.clone());
             let (status, text) = match error {
                 Some(error) => {
                     note(format_args!("error: {error}"));
@@ -47,7 +47,8 @@ impl Ranking {
     fn text(&self, file: &Path) -> String {
         let verdict =
             plain(&format!("{}: {}", file.display(), self.matched.as_deref().unwrap_or("no match")));
-        let figures = self.figures.iter().map(|(name, value)| format!(", {name} {value:.2}"));
+        let figures =
+            self.figures.iter().filter_map(|(name, value)| Some(format!(", {name} {:.2}", value.as_f64()?)));
         let rows = self.candidates.iter().map(|(name, score)| format!("\n  {score:>7.2}  {}", plain(name)));
         [verdict].into_iter().chain(figures).chain(rows).collect()
     }

@@ -54,7 +54,7 @@ impl Options {
 pub fn trainable(name: &str) -> Result<Box<dyn Trainable>> {
     zoo().into_iter().find(|model| model.kind() == name).ok_or_else(|| {
         let names: Vec<String> = zoo().iter().map(|model| model.kind().into()).collect();
-        anyhow::anyhow!("{name:?} is not a model; choose among template, {}", names.join(", "))
+        anyhow::anyhow!("{name:?} is not a model; choose among embedding, template, {}", names.join(", "))
     })
 }
 

@@ -47,7 +47,12 @@ impl Gallery {
     ///
     /// If this release has new weights for the gallery's shipped model, the gallery is embedded again.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, GalleryError> {
-        Self::over(schema::open(path.as_ref(), Some(&Recognizer::default()))?)
+        Self::open_with(path, &Recognizer::default())
+    }
+
+    /// Like [`Gallery::open`], but a new gallery gets `model`. One that exists keeps its own.
+    pub fn open_with(path: impl AsRef<Path>, model: &Recognizer) -> Result<Self, GalleryError> {
+        Self::over(schema::open(path.as_ref(), Some(model))?)
     }
 
     /// Like [`Gallery::open`], but a missing gallery is an error.

@@ -19,6 +19,7 @@
 //! ```
 
 mod device;
+pub mod embedding;
 mod error;
 mod file;
 pub mod ga_bpnn;

@@ -1,3 +1,4 @@
+pub mod adapt;
 pub mod demo;
 pub mod evaluate;
 pub mod gallery;

@@ -6,7 +6,7 @@ use crate::training::{Options, trainable};
 use anyhow::{Result, ensure};
 use ecg_biometrics::load_labelled;
 use ecg_biometrics::models::mcnn::{self, Mcnn};
-use ecg_biometrics::models::template;
+use ecg_biometrics::models::{embedding::Embedder, template};
 use ecg_biometrics::prelude::*;
 use serde_json::json;
 use std::collections::BTreeSet;
@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// template, mcnn, omsignal, wavelet-pair, ga-bpnn, gmm-hmm, or a baseline: nn-global, nn-local, rbp,
+    /// embedding, template, mcnn, omsignal, wavelet-pair, ga-bpnn, gmm-hmm, or a baseline: nn-global, nn-local, rbp,
     /// ac-dct, gmm, lda
     model: String,
     #[command(flatten)]
@@ -25,16 +25,20 @@ pub struct Arguments {
     /// For mcnn: first choose the components and the topology among the paper's 104, on validation data
     #[arg(long)]
     search: bool,
+    /// For embedding: a recording of noise to add to copies of the training recordings; may be repeated
+    #[arg(long, value_name = "FILE")]
+    noise: Vec<PathBuf>,
     #[command(flatten)]
     options: Options,
 }
 
 pub fn run(
-    Arguments { model, data, output, search, options }: &Arguments,
+    Arguments { model, data, output, search, noise, options }: &Arguments,
     input: &Input,
     out: &Output,
 ) -> Result<Status> {
     ensure!(!search || model == "mcnn", "--search is for mcnn only");
+    ensure!(noise.is_empty() || model == "embedding", "--noise is for embedding only");
     let folder = output.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     ensure!(
         folder.is_dir() && !output.is_dir(),
@@ -51,6 +55,9 @@ pub fn run(
     let mut summary = json!({"model": model, "file": output.to_string_lossy()});
     if model == "template" {
         template::fit(&load()?)?.save(output)?;
+    } else if model == "embedding" {
+        let noise = noise.iter().map(|file| Ok(input.read(file)?.into_signal())).collect::<Result<_>>()?;
+        Embedder::new().noise(noise).train(&load()?, &training)?.save(output)?;
     } else {
         let (mut settings, recordings) = (trainable(model)?, load()?);
         if *search {

@@ -20,6 +20,7 @@
 //! - Stages 2 to 4 have eight maps like the first ([`Mcnn::maps`]); the text does not give them.
 //! - Dropout acts before each of the two dense layers; the text does not place it.
 //! - Gradient descent has momentum 0.9, weight decay, and a rate that warms up and then falls along a cosine.
+//! - Each training window is mixed with a little of another, and its label likewise ([`Mcnn::mixing`]).
 //! - A recording in which no part is a usable heartbeat is refused, as by every model here.
 //! - A short recording gives at most eight windows a second.
 //! - [`search`] chooses on the last fifth of each training recording, where the paper uses its test data.
@@ -106,7 +107,8 @@ impl Mcnn {
             rule: Rule::Momentum(0.9),
             learning_rate: self.learning_rate,
             annealed: true,
-            decay: 0.01,
+            decay: 0.005,
+            mixing: self.mixing,
             batch: BATCH,
             steps: sets[0].labels.len().div_ceil(BATCH),
             epochs: training.epochs_or(EPOCHS)?,

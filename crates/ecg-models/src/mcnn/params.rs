@@ -15,6 +15,7 @@ pub struct Mcnn {
     pub(super) windows: usize,
     pub(super) normalised: bool,
     pub(super) learning_rate: f64,
+    pub(super) mixing: f64,
 }
 
 impl Default for Mcnn {
@@ -27,6 +28,7 @@ impl Default for Mcnn {
             windows: 250,
             normalised: true,
             learning_rate: 0.07,
+            mixing: 0.4,
         }
     }
 }
@@ -77,6 +79,12 @@ impl Mcnn {
         Self { normalised, ..self }
     }
 
+    /// The largest share of another window that a training window is mixed with, 0 to 0.5.
+    #[must_use]
+    pub fn mixing(self, mixing: f64) -> Self {
+        Self { mixing, ..self }
+    }
+
     /// The peak learning rate.
     #[must_use]
     pub fn learning_rate(self, learning_rate: f64) -> Self {
@@ -103,6 +111,7 @@ impl Mcnn {
         SubBandAutocorrelation::new(self.components.clone())?;
         check_range("the number of stages", self.stages as f64, 1.0..=4.0, "1 to 4")?;
         check_range("the number of windows", self.windows as f64, 1.0..=1e4, "1 to 10,000")?;
+        check_range("the mixing", self.mixing, 0.0..=0.5, "0 to 0.5")?;
         check_range("the learning rate", self.learning_rate, 1e-9..=10.0, "1e-9 to 10")?;
         self.maps
             .iter()

@@ -34,13 +34,24 @@ impl Task for Classify<'_> {
     }
 
     fn loss(&self, network: &TorchNetwork, batch: &Tensor) -> Fallible<Tensor> {
-        let outputs = network.forward(&self.train.0.f_index_select(0, batch)?, true)?;
-        Ok(outputs.f_log_softmax(1, Kind::Float)?.f_nll_loss::<Tensor>(
-            &self.train.1.f_index_select(0, batch)?,
-            None,
-            tch::Reduction::Mean,
-            -1,
-        )?)
+        let (mut inputs, labels) =
+            (self.train.0.f_index_select(0, batch)?, self.train.1.f_index_select(0, batch)?.f_unsqueeze(1)?);
+        if self.schedule.mixing == 0.0 {
+            return Ok(network
+                .forward(&inputs, true)?
+                .f_log_softmax(1, Kind::Float)?
+                .f_gather(1, &labels, false)?
+                .f_mean(Kind::Float)?
+                .f_neg()?);
+        }
+        let shares = Tensor::f_rand(labels.size(), (Kind::Float, network.device))?
+            .f_square()?
+            .f_mul_scalar(self.schedule.mixing)?;
+        inputs = inputs.f_lerp_tensor(&inputs.f_roll(1, 0)?, &shares.f_unsqueeze(2)?)?;
+        let outputs = network.forward(&inputs, true)?.f_log_softmax(1, Kind::Float)?;
+        let (own, other) =
+            (outputs.f_gather(1, &labels, false)?, outputs.f_gather(1, &labels.f_roll(1, 0)?, false)?);
+        Ok(own.f_lerp_tensor(&other, &shares)?.f_mean(Kind::Float)?.f_neg()?)
     }
 
     fn validate(&self, network: &TorchNetwork) -> Fallible<Option<(f64, f64)>> {

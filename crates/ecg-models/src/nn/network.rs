@@ -25,6 +25,7 @@ pub(crate) enum Layer {
     Dropout(f64),
     Tanh,
     Elu,
+    Relu,
 }
 
 /// Layers in a row, from an input of `[channels, length]`.

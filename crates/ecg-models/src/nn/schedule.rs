@@ -2,6 +2,7 @@
 #[derive(Debug, Clone, Copy, serde::Serialize)]
 pub(crate) enum Rule {
     Momentum(f64),
+    #[cfg(feature = "torch")]
     Adam,
 }
 
@@ -14,6 +15,8 @@ pub(crate) struct Schedule {
     pub annealed: bool,
     /// Each step shrinks the weights by this times the rate, apart from the gradient.
     pub decay: f64,
+    /// A classifier's examples and labels get up to this share of another example's (mixup).
+    pub mixing: f64,
     pub batch: usize,
     pub steps: usize,
     pub epochs: usize,

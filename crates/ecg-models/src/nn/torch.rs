@@ -103,6 +103,7 @@ impl TorchNetwork {
                 Layer::Dropout(share) => x.f_dropout(share, training)?,
                 Layer::Tanh => x.f_tanh()?,
                 Layer::Elu => x.f_elu()?,
+                Layer::Relu => x.f_relu()?,
             };
         }
         Ok(x.f_flatten(1, -1)?)

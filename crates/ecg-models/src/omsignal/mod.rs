@@ -18,6 +18,7 @@
 //! - Gradient descent has momentum 0.9.
 //! - Denoising shrinks the details above about 30 Hz with the universal threshold.
 //! - A beat reaches from one R peak to the next.
+//! - Each training window is mixed with a little of another, and its label likewise ([`OmSignal::mixing`]).
 //! - Everyone is drawn equally often in training, however few of their windows were admitted.
 //! - The last seventh of each person's windows is the validation set, where the paper has other days'
 //!   recordings. The epoch with the best validation accuracy is kept, and the lower loss breaks a tie.
@@ -61,6 +62,7 @@ impl Trainable for OmSignal {
             learning_rate: 0.01,
             annealed: false,
             decay: 0.0,
+            mixing: self.mixing,
             batch: 256,
             steps: self.steps,
             epochs: training.epochs_or(EPOCHS)?,

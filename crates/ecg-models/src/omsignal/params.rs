@@ -11,11 +11,12 @@ pub struct OmSignal {
     widths: Vec<u16>,
     dropout: f64,
     pub(super) steps: usize,
+    pub(super) mixing: f64,
 }
 
 impl Default for OmSignal {
     fn default() -> Self {
-        Self { widths: vec![8, 16], dropout: 0.25, steps: 256 }
+        Self { widths: vec![8, 16], dropout: 0.25, steps: 256, mixing: 0.4 }
     }
 }
 
@@ -37,6 +38,12 @@ impl OmSignal {
         Self { dropout, ..self }
     }
 
+    /// The largest share of another window that a training window is mixed with, 0 to 0.5.
+    #[must_use]
+    pub fn mixing(self, mixing: f64) -> Self {
+        Self { mixing, ..self }
+    }
+
     /// The batches of 256 windows in an epoch.
     #[must_use]
     pub fn steps_per_epoch(self, steps: usize) -> Self {
@@ -45,6 +52,7 @@ impl OmSignal {
 
     pub(super) fn network(&self, people: usize) -> Result<Network, ModelError> {
         check_range("the number of blocks", self.widths.len() as f64, 1.0..=3.0, "1 to 3")?;
+        check_range("the mixing", self.mixing, 0.0..=0.5, "0 to 0.5")?;
         check_range("the dropout", self.dropout, 0.0..=0.95, "0 to 0.95")?;
         check_range("the number of steps an epoch", self.steps as f64, 1.0..=1e5, "1 to 100,000")?;
         // Pooling before the ELU gives the same values as after it, for a fifth of the work.

@@ -10,35 +10,42 @@ use ndarray::Array2;
 /// How many of the most similar members describe an embedding's neighbourhood.
 const NEAREST: usize = 50;
 
-/// One vector for each person of the training data.
-pub(super) struct Cohort(Array2<f32>);
+/// Stands for the spread where scores are not divided by it, which keeps them in the same range.
+const USUAL_SPREAD: f32 = 0.1;
+
+pub(super) struct Cohort {
+    /// One vector for each person of the training data.
+    members: Array2<f32>,
+    divides_by_spread: bool,
+}
 
 impl Cohort {
-    pub fn new(members: &[Vec<f32>]) -> Self {
-        Self(Array2::from_shape_fn((members.len(), members[0].len()), |(i, j)| members[i][j]))
+    pub fn new(members: &[Vec<f32>], divides_by_spread: bool) -> Self {
+        Self { members: crate::perceptron::matrix(members), divides_by_spread }
     }
 
     pub fn dimensions(&self) -> usize {
-        self.0.ncols()
+        self.members.ncols()
     }
 
     pub fn place(&self, vector: Vec<f32>) -> Embedding {
-        let mut cosines = super::whitening::project(&self.0, &vector);
+        let mut cosines = super::whitening::project(&self.members, &vector);
         let nearest = NEAREST.min(cosines.len());
         cosines.select_nth_unstable_by(nearest - 1, |a, b| b.total_cmp(a));
-        Embedding::new(
-            vector,
-            stats::mean(&cosines[..nearest]),
-            stats::deviation(&cosines[..nearest]).max(1e-3),
-        )
+        let spread = if self.divides_by_spread {
+            stats::deviation(&cosines[..nearest]).max(1e-3)
+        } else {
+            USUAL_SPREAD
+        };
+        Embedding::new(vector, stats::mean(&cosines[..nearest]), spread)
     }
 
     pub fn write(&self, file: &mut ModelFile) {
-        file.put("cohort", self.0.view());
+        file.put("cohort", self.members.view());
     }
 
-    pub fn read(file: &ModelFile) -> Result<Self, ModelError> {
+    pub fn read(file: &ModelFile, divides_by_spread: bool) -> Result<Self, ModelError> {
         let members: Array2<f32> = file.get("cohort")?;
-        check_intact(!members.is_empty(), "the cohort").map(|()| Self(members))
+        check_intact(!members.is_empty(), "the cohort").map(|()| Self { members, divides_by_spread })
     }
 }

@@ -19,7 +19,7 @@ impl Embedding {
         &self.values[..self.values.len() - 2]
     }
 
-    /// How alike two embeddings of one model are: their cosine, in standard deviations above what each
+    /// How alike two embeddings of one model are: how far their cosine lies above what each
     /// reaches with the most similar people of the model's cohort.
     pub fn score(&self, other: &Self) -> f64 {
         self.score_values(&other.values)

@@ -10,12 +10,12 @@ mod whitening;
 
 pub use calibration::Threshold;
 pub use embedding::Embedding;
-pub(crate) use encoder::Encoder;
-pub(crate) use fit::Recipe;
+pub(crate) use encoder::{Encoder, Learnt};
+pub(crate) use fit::{Recipe, templates_by_person};
 
 use crate::error::check_intact;
 use crate::file::ModelFile;
-use crate::{ModelError, template};
+use crate::{Labelled, ModelError, template};
 use calibration::Calibration;
 use cohort::Cohort;
 use ecg_features::fiducial::BeatTemplate;
@@ -49,7 +49,7 @@ fn shipped(bytes: &[u8]) -> Recognizer {
 impl Default for Recognizer {
     /// The best shipped model. A later release may ship a better one.
     fn default() -> Self {
-        Self::template()
+        Self::embedding()
     }
 }
 
@@ -61,9 +61,28 @@ impl Recognizer {
         MODEL.clone()
     }
 
+    /// The shipped [`embedding`](crate::embedding) model.
+    pub fn embedding() -> Self {
+        static MODEL: LazyLock<Recognizer> =
+            LazyLock::new(|| shipped(include_bytes!("../../weights/embedding.safetensors")));
+        MODEL.clone()
+    }
+
     /// The shipped model of this name.
     pub fn shipped(name: &str) -> Option<Self> {
-        (name == template::NAME).then(Self::template)
+        match name {
+            template::NAME => Some(Self::template()),
+            crate::embedding::NAME => Some(Self::embedding()),
+            _ => None,
+        }
+    }
+
+    /// This model refitted to a device: new whitening, cohort and calibration, in seconds and without libtorch.
+    ///
+    /// It needs at least 20 people with two or more recordings each from that device, best on different days.
+    /// They need not be the people who will be enrolled. The result holds one vector for each of them.
+    pub fn adapt(&self, recordings: &[Labelled]) -> Result<Self, ModelError> {
+        self.0.recipe.clone().adapt(&self.0.whitening, &templates_by_person(recordings)?)
     }
 
     /// The kind of model, such as `template`.
@@ -124,16 +143,25 @@ impl Recognizer {
     }
 
     pub(crate) fn from_file(file: &ModelFile) -> Result<Self, ModelError> {
-        if file.kind() != template::NAME {
+        if ![template::NAME, crate::embedding::NAME].contains(&file.kind()) {
             return Err(file.wrong_kind("one that enrols new people"));
         }
-        let (recipe, whitening, cohort) = (Recipe::read(file)?, Whitening::read(file)?, Cohort::read(file)?);
+        let (recipe, whitening) = (Recipe::read(file)?, Whitening::read(file)?);
+        let cohort = Cohort::read(file, recipe.divides_by_spread())?;
         check_intact(
-            recipe.encoder.len() == whitening.inputs() && whitening.outputs() == cohort.dimensions(),
+            recipe.encoder.parts().iter().sum::<usize>() == whitening.inputs()
+                && whitening.outputs() == cohort.dimensions(),
             "a size",
         )?;
         let id = format!("{}-{:08x}", recipe.kind, file.checksum());
         Ok(Self(Arc::new(Parts { id, recipe, whitening, cohort, calibration: Calibration::read(file)? })))
+    }
+}
+
+#[cfg(all(test, feature = "torch"))]
+impl Recognizer {
+    pub(crate) fn learnt(&self) -> &Learnt {
+        self.0.recipe.encoder.learnt.as_ref().unwrap()
     }
 }
 

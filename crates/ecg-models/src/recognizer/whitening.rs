@@ -2,19 +2,24 @@
 
 use crate::error::check_intact;
 use crate::file::ModelFile;
+use crate::perceptron::matrix;
 use crate::{ModelError, linalg};
 use ecg_dsp::{scale, stats};
-use ndarray::{Array2, Axis};
-
-/// One feature vector for each recording of a person.
-pub(super) type Person = Vec<Vec<f32>>;
+use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 /// A recording counts as at most this many times the median distance from its person's mean, so that a few
 /// spoilt ones do not set the covariance.
 const MAX_DISTANCE: f64 = 1.5;
 
-/// One row for each output.
-pub(super) struct Whitening(Array2<f32>);
+/// One feature vector for each recording of a person.
+pub(super) type Person = Vec<Vec<f32>>;
+
+/// A linear map of the features, less an offset, brought to a length of one.
+pub(super) struct Whitening {
+    /// One row for each output.
+    matrix: Array2<f32>,
+    offset: Array1<f32>,
+}
 
 /// The mean direction of `vectors`.
 pub(super) fn direction<'a>(len: usize, vectors: impl Iterator<Item = &'a [f32]>) -> Vec<f32> {
@@ -22,58 +27,6 @@ pub(super) fn direction<'a>(len: usize, vectors: impl Iterator<Item = &'a [f32]>
     vectors.for_each(|vector| sum.iter_mut().zip(vector).for_each(|(sum, x)| *sum += x));
     scale::to_unit_length(&mut sum);
     sum
-}
-
-impl Whitening {
-    /// Whitens by the pooled within-person covariance plus `shrinkage` times its mean eigenvalue.
-    pub fn fit(people: &[&Person], shrinkage: f64) -> Result<Self, ModelError> {
-        let len = people[0][0].len();
-        let mut deviations = Array2::<f64>::zeros((0, len));
-        for person in people.iter().filter(|person| person.len() > 1) {
-            let rows = Array2::from_shape_fn((person.len(), len), |(i, j)| f64::from(person[i][j]));
-            let centred = &rows - &(rows.sum_axis(Axis(0)) / person.len() as f64);
-            deviations.append(Axis(0), centred.view()).map_err(|_| ModelError::Numerical("whitening"))?;
-        }
-        let distances: Vec<f64> = deviations.rows().into_iter().map(|row| row.dot(&row).sqrt()).collect();
-        let limit = MAX_DISTANCE * stats::median(&mut distances.clone());
-        for (mut row, distance) in deviations.rows_mut().into_iter().zip(distances) {
-            row *= (limit / distance).min(1.0);
-        }
-        let (values, vectors) =
-            linalg::eigen(&(deviations.t().dot(&deviations) / deviations.nrows() as f64))?;
-        let floor = shrinkage * values.sum() / len as f64;
-        let matrix =
-            Array2::from_shape_fn((len, len), |(i, j)| (vectors[[j, i]] / (values[i] + floor).sqrt()) as f32);
-        if matrix.iter().all(|x| x.is_finite()) {
-            Ok(Self(matrix))
-        } else {
-            Err(ModelError::Numerical("whitening"))
-        }
-    }
-
-    pub fn inputs(&self) -> usize {
-        self.0.ncols()
-    }
-
-    pub fn outputs(&self) -> usize {
-        self.0.nrows()
-    }
-
-    /// The whitened features, at a length of one.
-    pub fn apply(&self, features: &[f32]) -> Vec<f32> {
-        let mut output = project(&self.0, features);
-        scale::to_unit_length(&mut output);
-        output
-    }
-
-    pub fn write(&self, file: &mut ModelFile) {
-        file.put("whitening", self.0.view());
-    }
-
-    pub fn read(file: &ModelFile) -> Result<Self, ModelError> {
-        let matrix: Array2<f32> = file.get("whitening")?;
-        check_intact(!matrix.is_empty(), "the whitening").map(|()| Self(matrix))
-    }
 }
 
 /// The product of a matrix in standard layout with a vector.
@@ -84,4 +37,87 @@ pub(super) fn project(matrix: &Array2<f32>, vector: &[f32]) -> Vec<f32> {
         .chunks_exact(matrix.ncols())
         .map(|row| stats::dot(row, vector))
         .collect()
+}
+
+/// The map that whitens by the pooled within-person covariance plus `shrinkage` times its mean eigenvalue, scaled
+/// so that the usual recording comes out with a length of one. `rows` holds the people's recordings in order.
+fn whitener(rows: ArrayView2<f32>, people: &[&Person], shrinkage: f64) -> Result<Array2<f32>, ModelError> {
+    let (mut deviations, mut start) = (rows.mapv(f64::from), 0);
+    for person in people {
+        let mut own = deviations.slice_mut(s![start..start + person.len(), ..]);
+        own -= &(own.sum_axis(Axis(0)) / person.len() as f64);
+        start += person.len();
+    }
+    let lengths = |rows: &Array2<f64>| -> Vec<f64> {
+        rows.rows().into_iter().map(|row| row.dot(&row).sqrt()).collect()
+    };
+    let distances = lengths(&deviations);
+    let limit = MAX_DISTANCE
+        * stats::median(
+            &mut distances.iter().copied().filter(|&distance| distance > 0.0).collect::<Vec<_>>(),
+        );
+    deviations
+        .rows_mut()
+        .into_iter()
+        .zip(distances)
+        .for_each(|(mut row, distance)| row *= (limit / distance).min(1.0));
+
+    let (values, vectors) = linalg::eigen(&deviations.t().dot(&deviations))?;
+    let floor = shrinkage * values.sum() / values.len() as f64;
+    let map = vectors / values.mapv(|value| (value + floor).sqrt());
+    let usual = stats::median(&mut lengths(&rows.mapv(f64::from).dot(&map)));
+    let map = Array2::from_shape_fn(map.dim(), |(i, j)| (map[[j, i]] / usual) as f32);
+    if map.iter().all(|x| x.is_finite()) { Ok(map) } else { Err(ModelError::Numerical("whitening")) }
+}
+
+fn stacked(people: &[&Person]) -> Array2<f32> {
+    matrix(&people.iter().copied().flatten().collect::<Vec<_>>())
+}
+
+impl Whitening {
+    /// Whitens each part of the features by itself. A part is its length, its shrinkage and its weight.
+    pub fn fit(people: &[&Person], parts: &[(usize, (f64, f32))]) -> Result<Self, ModelError> {
+        let rows = stacked(people);
+        let (mut matrix, mut start) = (Array2::zeros((rows.ncols(), rows.ncols())), 0);
+        for &(len, (shrinkage, weight)) in parts {
+            let map = whitener(rows.slice(s![.., start..start + len]), people, shrinkage)?;
+            matrix.slice_mut(s![start..start + len, start..start + len]).scaled_add(weight, &map);
+            start += len;
+        }
+        Ok(Self { offset: Array1::zeros(rows.ncols()), matrix })
+    }
+
+    /// This map, then centring on these people and whitening by their own differences.
+    pub fn adapt(&self, people: &[&Person], shrinkage: f64) -> Result<Self, ModelError> {
+        let rows = stacked(people).dot(&self.matrix.t());
+        let centre = rows.sum_axis(Axis(0)) / rows.nrows() as f32;
+        let map = whitener((rows - &centre).view(), people, shrinkage)?;
+        Ok(Self { matrix: map.dot(&self.matrix).as_standard_layout().into_owned(), offset: map.dot(&centre) })
+    }
+
+    pub fn inputs(&self) -> usize {
+        self.matrix.ncols()
+    }
+
+    pub fn outputs(&self) -> usize {
+        self.matrix.nrows()
+    }
+
+    pub fn apply(&self, features: &[f32]) -> Vec<f32> {
+        let mut output = project(&self.matrix, features);
+        output.iter_mut().zip(&self.offset).for_each(|(x, offset)| *x -= offset);
+        scale::to_unit_length(&mut output);
+        output
+    }
+
+    pub fn write(&self, file: &mut ModelFile) {
+        file.put("whitening.matrix", self.matrix.view());
+        file.put("whitening.offset", self.offset.view());
+    }
+
+    pub fn read(file: &ModelFile) -> Result<Self, ModelError> {
+        let found = Self { matrix: file.get("whitening.matrix")?, offset: file.get("whitening.offset")? };
+        check_intact(!found.matrix.is_empty() && found.offset.len() == found.outputs(), "the whitening")
+            .map(|()| found)
+    }
 }

@@ -7,7 +7,7 @@ mod warp;
 
 pub(crate) use warp::Warp;
 
-use crate::recognizer::{Encoder, Recipe};
+use crate::recognizer::{Encoder, Recipe, templates_by_person};
 use crate::{Labelled, ModelError, Recognizer};
 
 pub(crate) const NAME: &str = "template";
@@ -15,5 +15,5 @@ pub(crate) const NAME: &str = "template";
 /// Fits the model on recordings of at least 20 people with two or more recordings each. Recordings from
 /// different days teach it most. [`Recognizer::template`] is this, fitted on `lead1`.
 pub fn fit(recordings: &[Labelled]) -> Result<Recognizer, ModelError> {
-    Recipe { kind: NAME.into(), encoder: Encoder::Beat(Warp::STANDARD), shrinkage: 0.2 }.fit(recordings)
+    Recipe::new(NAME, Encoder { warp: Warp::STANDARD, learnt: None }).fit(&templates_by_person(recordings)?)
 }

@@ -20,18 +20,26 @@ pub(crate) struct Warp {
 impl Warp {
     pub const STANDARD: Self = Self { start: -0.24, step: 0.008, len: 88, exponents: [0.2, 0.5] };
 
+    pub fn time(&self, index: u16) -> f64 {
+        self.start + f64::from(index) * self.step
+    }
+
     /// The warped beat, with a mean of zero and a length of one.
     pub fn apply(&self, template: &BeatTemplate) -> Vec<f32> {
-        let ratio = template.interval().clamp(0.35, 1.5) / REFERENCE_INTERVAL;
-        let stretch = self.exponents.map(|exponent| ratio.powf(exponent));
-        let sample = |index: u16| {
-            let time = self.start + f64::from(index) * self.step;
-            let rigid = time.clamp(-RIGID, RIGID);
-            template.at(rigid + (time - rigid) * stretch[usize::from(time > 0.0)])
-        };
-        let mut beat: Vec<f32> = (0..self.len).map(sample).collect();
+        let mut beat = self.sample(template);
         scale::centre(&mut beat);
         scale::to_unit_length(&mut beat);
         beat
+    }
+
+    pub fn sample(&self, template: &BeatTemplate) -> Vec<f32> {
+        let ratio = template.interval().clamp(0.35, 1.5) / REFERENCE_INTERVAL;
+        let stretch = self.exponents.map(|exponent| ratio.powf(exponent));
+        let sample = |index: u16| {
+            let time = self.time(index);
+            let rigid = time.clamp(-RIGID, RIGID);
+            template.at(rigid + (time - rigid) * stretch[usize::from(time > 0.0)])
+        };
+        (0..self.len).map(sample).collect()
     }
 }
