@@ -1,17 +1,18 @@
 //! Running a model through a protocol on a data set.
 
 use crate::Error;
-use ecg_eval::{Item, Part, Protocol, ScoreMatrix};
+use ecg_eval::{Audit, EvalError, Item, Leak, Part, Protocol, Role, ScoreMatrix};
 use ecg_io::{Dataset, DatasetKind, Entry};
 use ecg_models::{Classifier, Labelled, Method, ModelError, Training};
 use rayon::prelude::*;
+use std::collections::{HashMap, HashSet};
 
 /// The protocols that are usual for a data set, the main one first.
 pub fn standard_protocols(kind: DatasetKind) -> Vec<Protocol> {
     match kind {
         DatasetKind::EcgId => vec![Protocol::later_days(), Protocol::between("rec_1", "rec_2")],
         DatasetKind::Heartprint => vec![Protocol::between("1", "2"), Protocol::between("1", "3L")],
-        DatasetKind::Folder | DatasetKind::Lead1 => vec![Protocol::later_days()],
+        DatasetKind::Folder | DatasetKind::Lead1 | DatasetKind::Cybhi => vec![Protocol::later_days()],
         _ => vec![Protocol::time_disjoint()],
     }
 }
@@ -37,6 +38,8 @@ pub fn load_labelled(dataset: &Dataset) -> Result<Vec<Labelled>, Error> {
 pub struct Experiment {
     enrolment: Vec<Labelled>,
     probes: Vec<Labelled>,
+    background: Vec<Labelled>,
+    tolerates_leaks: bool,
     windowed: bool,
     training: Training,
 }
@@ -44,13 +47,97 @@ pub struct Experiment {
 impl Experiment {
     /// An experiment on recordings that are already split. A probe of someone not enrolled is a stranger's.
     pub fn new(enrolment: Vec<Labelled>, probes: Vec<Labelled>) -> Self {
-        Self { enrolment, probes, windowed: false, training: Training::new() }
+        Self {
+            enrolment,
+            probes,
+            background: Vec::new(),
+            tolerates_leaks: false,
+            windowed: false,
+            training: Training::new(),
+        }
     }
 
     /// Whether each of the model's windows of a probe is an attempt of its own, instead of the whole probe.
     #[must_use]
     pub fn windowed(self, windowed: bool) -> Self {
         Self { windowed, ..self }
+    }
+
+    /// Trains methods on these people instead, so that the enrolled ones are unseen.
+    #[must_use]
+    pub fn background(self, background: Vec<Labelled>) -> Self {
+        Self { background, ..self }
+    }
+
+    /// Makes all recordings of every second person the [`background`](Self::background). `half` is 0 or 1, and
+    /// the two together test everyone once.
+    #[must_use]
+    pub fn unseen(mut self, half: usize) -> Self {
+        let moved = self.every_second_person(half + 1);
+        for side in [&mut self.enrolment, &mut self.probes] {
+            self.background.extend(side.extract_if(.., |recording| moved.contains(recording.person())));
+        }
+        self
+    }
+
+    /// Enrols only every second person, so that the others' probes are strangers'. `half` is 0 or 1.
+    #[must_use]
+    pub fn open_set(mut self, half: usize) -> Self {
+        let strangers = self.every_second_person(half + 1);
+        self.enrolment.retain(|recording| !strangers.contains(recording.person()));
+        self
+    }
+
+    /// Enrols each person from at most their first `count` recordings.
+    #[must_use]
+    pub fn enrolment_limit(mut self, count: usize) -> Self {
+        let mut seen = HashMap::<String, usize>::new();
+        self.enrolment.retain(|recording| {
+            *seen.entry(recording.person().into()).and_modify(|n| *n += 1).or_insert(1) <= count
+        });
+        self
+    }
+
+    fn people(&self) -> Vec<&str> {
+        let mut seen = HashSet::new();
+        self.enrolment.iter().map(Labelled::person).filter(|person| seen.insert(*person)).collect()
+    }
+
+    fn every_second_person(&self, first: usize) -> HashSet<String> {
+        self.people().into_iter().skip(first % 2).step_by(2).map(String::from).collect()
+    }
+
+    /// The experiment's leaks. Running it refuses them, unless it was loaded with a paper's own protocol.
+    pub fn leaks(&self) -> Vec<Leak> {
+        self.audit(&[])
+    }
+
+    fn audit(&self, threshold: &[Labelled]) -> Vec<Leak> {
+        let mut audit = Audit::new();
+        let roles = [
+            (Role::Background, &*self.background),
+            (Role::Enrolment, &self.enrolment),
+            (Role::Threshold, threshold),
+            (Role::Probe, &self.probes),
+        ];
+        for (role, recordings) in roles {
+            recordings
+                .iter()
+                .for_each(|recording| audit.add(role, recording.person(), recording.signal().samples()));
+        }
+        audit.leaks()
+    }
+
+    fn refuse_leaks(&self, threshold: &[Labelled]) -> Result<(), Error> {
+        let leaks = if self.tolerates_leaks { Vec::new() } else { self.audit(threshold) };
+        if leaks.is_empty() { Ok(()) } else { Err(EvalError::Leaks(leaks).into()) }
+    }
+
+    /// The threshold at which `method` has a false match rate of `fmr` on the `development` experiment, to be
+    /// applied to this one. Fails if their probes have samples in common.
+    pub fn threshold_from(&self, development: &Self, method: &dyn Method, fmr: f64) -> Result<f64, Error> {
+        self.refuse_leaks(&development.probes)?;
+        Ok(development.run(method)?.scores()?.threshold_at_fmr(fmr))
     }
 
     /// How methods are trained.
@@ -76,8 +163,11 @@ impl Experiment {
             ))
         };
         let load_all = |parts: &[Part]| parts.par_iter().map(load).collect::<Result<Vec<_>, _>>();
-        Ok(Self::new(load_all(split.enrolment())?, load_all(split.probes())?)
-            .windowed(protocol.is_windowed()))
+        let experiment = Self::new(load_all(split.enrolment())?, load_all(split.probes())?);
+        Ok(Self {
+            tolerates_leaks: protocol.tolerates_leaks(),
+            ..experiment.windowed(protocol.is_windowed())
+        })
     }
 
     /// The recordings that people are enrolled from, or trained on.
@@ -93,14 +183,21 @@ impl Experiment {
     /// Fits `method` on the enrolment and scores every probe. Refused probes, and people who could not be
     /// enrolled, stay in the result and count as misses.
     pub fn run(&self, method: &dyn Method) -> Result<ScoreMatrix, Error> {
-        self.score(&*method.fit(&self.enrolment, &self.training)?)
+        self.score(&*self.fit(method)?)
     }
 
-    /// Scores every probe with a classifier that is already fitted on the enrolment.
+    /// The first half of [`run`](Self::run): audits the experiment and fits `method`.
+    pub fn fit(&self, method: &dyn Method) -> Result<Box<dyn Classifier>, Error> {
+        self.refuse_leaks(&[])?;
+        Ok(match self.background.is_empty() {
+            true => method.fit(&self.enrolment, &self.training)?,
+            false => method.fit_unseen(&self.background, &self.enrolment, &self.training)?,
+        })
+    }
+
+    /// The second half of [`run`](Self::run): scores every probe with a classifier that is fitted on the enrolment.
     pub fn score(&self, classifier: &dyn Classifier) -> Result<ScoreMatrix, Error> {
-        let mut seen = std::collections::HashSet::new();
-        let people: Vec<&str> =
-            self.enrolment.iter().map(Labelled::person).filter(|person| seen.insert(*person)).collect();
+        let people = self.people();
         let columns: Vec<Option<usize>> = people
             .iter()
             .map(|person| classifier.people().iter().position(|known| known == person))

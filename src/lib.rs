@@ -27,13 +27,17 @@ pub use ecg_models as models;
 
 mod error;
 mod experiment;
+mod plot;
 pub mod reproduce;
+mod score_file;
 
 pub use ecg_dsp::Signal;
 pub use ecg_gallery::Gallery;
 pub use ecg_io::read;
 pub use error::Error;
 pub use experiment::{Experiment, load_labelled, standard_protocols};
+pub use plot::plot;
+pub use score_file::load_scores;
 
 /// The names that most programs need.
 pub mod prelude {

@@ -119,7 +119,7 @@ fn ga_bpnn(data: &Dataset, training: &Training, paper: [f64; 2]) -> Result<Vec<F
 }
 
 /// Each person's ten-second sequences, from the slowest heart rate to the fastest.
-fn sequences_by_rate(data: Dataset, sources: &Sources) -> Result<Vec<Vec<Labelled>>, Error> {
+pub(super) fn sequences_by_rate(data: Dataset, sources: &Sources) -> Result<Vec<Vec<Labelled>>, Error> {
     let mut records = load_labelled(&data)?;
     if let Some(qtdb) = sources.open(DatasetKind::Qtdb) {
         let is_new = |name: &str| STDB_IN_QTDB.contains(&name) && !data.people().contains(&&name[3..]);

@@ -1,7 +1,8 @@
-//! Each paper's experiment, with its figure beside ours.
+//! Each paper's experiment, with its figure beside ours, and the studies of the shipped model.
 
 mod classical;
 mod networks;
+mod shipped;
 
 use crate::Error;
 use ecg_io::{Dataset, DatasetKind, ReadOptions};
@@ -80,7 +81,7 @@ impl Study {
 
     /// Every study, the quick ones first.
     pub fn all() -> Vec<Self> {
-        classical::studies().into_iter().chain(networks::studies()).collect()
+        [classical::studies(), shipped::studies(), networks::studies()].into_iter().flatten().collect()
     }
 
     /// The model and the data set, such as `mcnn-mitdb-heartid`.
@@ -118,7 +119,7 @@ impl Study {
         let findings = match (self.run)(dataset, &sources, &training.clone().checkpoint(&checkpoint)) {
             Err(
                 error @ (Error::Model(ModelError::NeedsTorch(_) | ModelError::TooLittleData { .. })
-                | Error::Eval(_)),
+                | Error::Eval(ecg_eval::EvalError::EmptySplit { .. })),
             ) => {
                 return Ok(Outcome::Skipped(error.to_string()));
             }

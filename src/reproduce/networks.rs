@@ -8,8 +8,15 @@ use ecg_models::mcnn::Mcnn;
 use ecg_models::omsignal::OmSignal;
 
 /// Table 2 of the MCNN paper.
-const MCNN: [(DatasetKind, f64); 3] =
-    [(DatasetKind::Stdb, 0.903), (DatasetKind::Vfdb, 0.866), (DatasetKind::Mitdb, 0.911)];
+const MCNN: [(DatasetKind, f64); 7] = [
+    (DatasetKind::Cebsdb, 0.99),
+    (DatasetKind::Fantasia, 0.972),
+    (DatasetKind::Nsrdb, 0.951),
+    (DatasetKind::Afdb, 0.939),
+    (DatasetKind::Stdb, 0.903),
+    (DatasetKind::Vfdb, 0.866),
+    (DatasetKind::Mitdb, 0.911),
+];
 
 pub(super) fn studies() -> Vec<Study> {
     let mut studies = vec![

@@ -1,4 +1,4 @@
-use crate::commands::{adapt, evaluate, gallery, predict, reproduce, train};
+use crate::commands::{adapt, evaluate, gallery, plot, predict, reproduce, train};
 use crate::input::Input;
 use clap::{Parser, Subcommand};
 use std::path::PathBuf;
@@ -49,6 +49,10 @@ pub enum Command {
     Migrate(adapt::Migrate),
     /// Measure a model on a data set
     Evaluate(evaluate::Arguments),
+    /// Measure any biometric's scores, from a CSV with the columns score,genuine and optionally probe,person
+    Score { file: PathBuf },
+    /// Draw a recording on ECG paper, with its beats, waves and template
+    Plot(plot::Arguments),
     /// Train a model on a data set
     Train(train::Arguments),
     /// Name the person in each recording with a trained model

@@ -98,10 +98,17 @@ pub struct DatasetArguments {
     pub dataset: DatasetKind,
     /// The data set's folder, or the one above it
     pub dir: PathBuf,
+    /// Read only the first seconds of each recording
+    #[arg(long, value_name = "S")]
+    seconds: Option<f64>,
 }
 
 impl DatasetArguments {
     pub fn open(&self, input: &Input) -> Result<Dataset> {
-        Ok(Dataset::open_with(self.dataset, &self.dir, &input.options())?)
+        Ok(Dataset::open_with(
+            self.dataset,
+            &self.dir,
+            &input.options().between(0.0, self.seconds.unwrap_or(f64::INFINITY)),
+        )?)
     }
 }

@@ -9,7 +9,7 @@ mod training;
 
 use args::{Arguments, Command};
 use clap::Parser;
-use commands::{adapt, demo, evaluate, gallery, inspect, predict, reproduce, train};
+use commands::{adapt, demo, evaluate, gallery, inspect, plot, predict, reproduce, score, train};
 use output::{Output, Status};
 use std::process::ExitCode;
 
@@ -29,6 +29,8 @@ fn run(arguments: Arguments, out: &Output) -> anyhow::Result<Status> {
         Command::Evaluate(arguments) => evaluate::run(&arguments, input, out),
         Command::Predict(arguments) => predict::run(&arguments, input, out),
         Command::Reproduce(arguments) => reproduce::run(&arguments, out),
+        Command::Score { file } => score::run(&file, out),
+        Command::Plot(arguments) => plot::run(&arguments, input, out),
         Command::Devices => inspect::devices(out),
         Command::Train(arguments) => train::run(&arguments, input, out),
     }

@@ -14,6 +14,9 @@ pub enum EvalError {
         /// The scores given.
         found: usize,
     },
+    /// The audit found these leaks, at least one.
+    #[error("the test leaks, so its figures would be too good; remove the cause: {}", list(.0))]
+    Leaks(Vec<crate::Leak>),
     /// No protocol has this name.
     #[error(
         "no protocol is named {0:?}; use later-days, cross-record, time-disjoint, heartid, or A-to-B as in 1-to-3L"
@@ -28,4 +31,9 @@ pub enum EvalError {
         /// `enrol` or `probe`.
         side: &'static str,
     },
+}
+
+fn list(leaks: &[crate::Leak]) -> String {
+    let first = leaks.iter().take(3).map(ToString::to_string).collect::<Vec<_>>().join("; ");
+    if leaks.len() > 3 { format!("{first}; and {} more", leaks.len() - 3) } else { first }
 }

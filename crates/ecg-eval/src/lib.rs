@@ -19,17 +19,25 @@
 //! # Ok::<(), ecg_eval::EvalError>(())
 //! ```
 
+mod audit;
 mod error;
 mod events;
+mod identification;
 mod matrix;
 mod protocol;
+mod report;
 mod scores;
+mod summary;
 
+pub use audit::{Audit, Leak, Role};
 pub use error::EvalError;
 pub use events::EventScore;
+pub use identification::Confusion;
 pub use matrix::ScoreMatrix;
 pub use protocol::{Item, Part, Protocol, Split};
-pub use scores::Scores;
+pub use report::{Report, escape};
+pub use scores::{OperatingPoint, Scores};
+pub use summary::Estimate;
 
 /// `count` of `total` as a fraction; NaN of none.
 fn share(count: usize, total: usize) -> f64 {

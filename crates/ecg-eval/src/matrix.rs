@@ -6,24 +6,24 @@ use crate::{EvalError, Scores, share};
 #[derive(Debug, Clone, PartialEq)]
 pub struct ScoreMatrix {
     people: Vec<String>,
-    probes: Vec<Probe>,
+    pub(crate) probes: Vec<Probe>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
-struct Probe {
-    person: String,
+pub(crate) struct Probe {
+    pub person: String,
     /// The probe's own person among the enrolled; none for a stranger.
-    own: Option<usize>,
-    scores: Vec<f64>,
+    pub own: Option<usize>,
+    pub scores: Vec<f64>,
 }
 
 impl Probe {
-    fn is_refused(&self) -> bool {
+    pub fn is_refused(&self) -> bool {
         self.scores.iter().all(|score| score.is_nan())
     }
 
     /// The place of the probe's own person, counted from 1; none if they have no score.
-    fn rank(&self) -> Option<usize> {
+    pub fn rank(&self) -> Option<usize> {
         let own = Some(self.scores[self.own?]).filter(|score| !score.is_nan())?;
         Some(self.scores.iter().filter(|&&score| score >= own).count())
     }
@@ -80,7 +80,7 @@ impl ScoreMatrix {
     pub fn admitted(&self) -> Self {
         let admitted =
             |probe: &&Probe| !probe.is_refused() && (probe.own.is_none() || probe.rank().is_some());
-        Self { people: self.people.clone(), probes: self.probes.iter().filter(admitted).cloned().collect() }
+        self.with_probes(self.probes.iter().filter(admitted).cloned())
     }
 
     /// For each enrolled person with probes, how many of them are ranked first, and how many there are.
@@ -100,7 +100,21 @@ impl ScoreMatrix {
         share(hits.iter().filter(|(_, right, all)| 2 * right > *all).count(), hits.len())
     }
 
-    fn members(&self) -> impl Iterator<Item = &Probe> {
+    /// The share of probes that were refused.
+    pub fn failure_to_acquire(&self) -> f64 {
+        share(self.refused(), self.probes.len())
+    }
+
+    /// The share of people who are [`unenrolled`](Self::unenrolled).
+    pub fn failure_to_enrol(&self) -> f64 {
+        share(self.unenrolled().len(), self.people.len())
+    }
+
+    pub(crate) fn with_probes(&self, probes: impl IntoIterator<Item = Probe>) -> Self {
+        Self { people: self.people.clone(), probes: probes.into_iter().collect() }
+    }
+
+    pub(crate) fn members(&self) -> impl Iterator<Item = &Probe> {
         self.probes.iter().filter(|probe| probe.own.is_some())
     }
 

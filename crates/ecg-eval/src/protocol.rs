@@ -112,6 +112,11 @@ impl Protocol {
         Self { name: "heartid".into(), rule: Rule::Overlapping }
     }
 
+    /// Whether this is a paper's own protocol, which is run in spite of its leaks.
+    pub fn tolerates_leaks(&self) -> bool {
+        self.rule == Rule::Overlapping
+    }
+
     /// Whether each window of a probe is an attempt of its own, since the probes are parts of long recordings.
     pub fn is_windowed(&self) -> bool {
         matches!(self.rule, Rule::TimeDisjoint | Rule::Overlapping)

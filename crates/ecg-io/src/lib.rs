@@ -29,4 +29,4 @@ pub use lead::Lead;
 pub use options::{ReadOptions, read};
 pub use recording::{Format, Recording, Warning};
 pub use simulator::{SimulatedRecording, Simulation};
-pub use text::DecimalMark;
+pub use text::{DecimalMark, ScoreRow, read_scores};

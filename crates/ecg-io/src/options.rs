@@ -73,6 +73,11 @@ impl ReadOptions {
         }
     }
 
+    pub(crate) fn not_after(self, limit: f64) -> Self {
+        let (start, end) = self.part.unwrap_or((0.0, limit));
+        self.between(start, end.min(limit))
+    }
+
     /// The rate to use for a file that states `stated`.
     pub(crate) fn settle_rate(
         &self,

@@ -104,6 +104,10 @@ impl From<ecg_dsp::DspError> for ModelError {
 }
 
 impl ModelError {
+    pub(crate) fn closed_set(kind: &str) -> Self {
+        Self::WrongKind { found: kind.into(), expected: "one that enrols new people" }
+    }
+
     pub(crate) fn in_file(self, path: &std::path::Path) -> Self {
         Self::InFile { path: path.into(), cause: Box::new(self) }
     }

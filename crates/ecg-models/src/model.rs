@@ -34,6 +34,18 @@ impl<T: Trainable + ?Sized> Method for T {
     fn fit(&self, recordings: &[Labelled], training: &Training) -> Result<Box<dyn Classifier>, ModelError> {
         Ok(Box::new(self.train(recordings, training)?))
     }
+
+    fn fit_unseen(
+        &self,
+        background: &[Labelled],
+        enrolment: &[Labelled],
+        training: &Training,
+    ) -> Result<Box<dyn Classifier>, ModelError> {
+        if self.kind() != wavelet_pair::NAME {
+            return Err(ModelError::closed_set(self.kind()));
+        }
+        Ok(Box::new(self.train(background, training)?.with_people(enrolment)?))
+    }
 }
 
 impl Trainable for Box<dyn Trainable> {
@@ -83,10 +95,7 @@ impl Model {
     /// A model of the people in `recordings`, in place of this one's, without training again. Only a
     /// [`wavelet_pair`] model can do that.
     pub fn with_people(&self, recordings: &[Labelled]) -> Result<Self, ModelError> {
-        let closed = || {
-            Err(ModelError::WrongKind { found: self.kind.clone(), expected: "one that enrols new people" })
-        };
-        self.trained.with_people(recordings).unwrap_or_else(closed)
+        self.trained.with_people(recordings).unwrap_or_else(|| Err(ModelError::closed_set(&self.kind)))
     }
 
     /// Writes the model as one safetensors file, readable by its owner alone.

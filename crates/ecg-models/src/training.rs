@@ -64,6 +64,12 @@ impl Training {
         Self { checkpoint: Some(path.into()), ..self }
     }
 
+    /// Undoes [`checkpoint`](Self::checkpoint), for settings that serve several trainings.
+    #[must_use]
+    pub fn without_checkpoint(self) -> Self {
+        Self { checkpoint: None, ..self }
+    }
+
     /// Called after each epoch. Breaking ends the training with [`ModelError::Cancelled`].
     #[must_use]
     pub fn on_progress(

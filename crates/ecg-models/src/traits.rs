@@ -36,6 +36,18 @@ pub trait Method: Sync {
 
     /// Learns these people. Someone whose recordings are all refused is left out of the result.
     fn fit(&self, recordings: &[Labelled], training: &Training) -> Result<Box<dyn Classifier>, ModelError>;
+
+    /// Learns from the `background` people, and then enrols others without training on them. A method that
+    /// knows only the people it trains on cannot, which is the default.
+    fn fit_unseen(
+        &self,
+        background: &[Labelled],
+        enrolment: &[Labelled],
+        training: &Training,
+    ) -> Result<Box<dyn Classifier>, ModelError> {
+        let _ = (background, enrolment, training);
+        Err(ModelError::closed_set(self.name()))
+    }
 }
 
 /// Scores a recording against a fixed set of people.

@@ -1,60 +1,166 @@
 //! `evaluate`.
 
 use crate::input::{DatasetArguments, Input};
-use crate::output::{Output, Status, percent};
+use crate::output::{Output, Status, in_file, note, percent};
 use crate::training::{Options, method};
-use anyhow::Result;
+use anyhow::{Result, ensure};
+use ecg_biometrics::eval::{Report, ScoreMatrix};
 use ecg_biometrics::prelude::*;
 use ecg_biometrics::standard_protocols;
-use serde_json::json;
+use serde_json::{Value, json};
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::PathBuf;
+use std::time::Instant;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     data: DatasetArguments,
-    /// later-days, cross-record, time-disjoint, heartid, or two sessions as in 1-to-3L [default: the data set's usual ones]
+    /// later-days, cross-record, time-disjoint, heartid, or two sessions or records as in 1-to-3L
+    /// [default: the data set's usual ones]
     #[arg(long, value_name = "P")]
     protocol: Option<Protocol>,
-    /// A model's name, or a model file [default: the galleries' model]
+    /// Any model that `train` knows, or a file of one that enrols new people [default: embedding]
     #[arg(long, value_name = "M")]
     model: Option<String>,
     /// Count each of the model's windows as a probe, as time-disjoint and heartid always do
     #[arg(long)]
     windows: bool,
+    /// Enrol half the people, so that the others are strangers
+    #[arg(long)]
+    open_set: bool,
+    /// Train or adapt on half the people, and test on the others
+    #[arg(long)]
+    unseen: bool,
+    /// Enrol each person from at most this many recordings
+    #[arg(long, value_name = "N")]
+    enroll_recordings: Option<NonZeroUsize>,
+    /// Make one probe of this many of a person's, by their mean score
+    #[arg(long, value_name = "N", default_value = "1")]
+    probe_recordings: NonZeroUsize,
+    /// Repeat with this many seeds in a row; odd seeds take the other half of the people
+    #[arg(long, value_name = "N", default_value = "1")]
+    seeds: NonZeroU64,
+    /// Write a self-contained HTML page
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    /// Write every score of one run as CSV, for `ecg score`
+    #[arg(long, value_name = "FILE")]
+    scores: Option<PathBuf>,
     #[command(flatten)]
     options: Options,
 }
 
-pub fn run(arguments: &Arguments, input: &Input, out: &Output) -> Result<Status> {
-    let model = method(arguments.model.as_deref())?;
-    let dataset = arguments.data.open(input)?;
-    for protocol in
-        arguments.protocol.clone().map_or_else(|| standard_protocols(dataset.kind()), |one| vec![one])
-    {
-        let matrix = Experiment::load(&dataset, &protocol)?
-            .training(arguments.options.training()?)
-            .windowed(arguments.windows || protocol.is_windowed())
-            .run(&*model)?;
-        let admitted = matrix.admitted();
-        let (people, probes, refused) = (matrix.people().len(), matrix.probes().len(), matrix.refused());
-        let (rank1, rank5, eer) = (matrix.rank(1), matrix.rank(5), matrix.scores()?.eer());
-        let json = json!({
-            "dataset": dataset.kind().name(),
-            "protocol": protocol.name(),
-            "model": model.name(),
-            "people": people,
-            "probes": probes,
-            "refused": refused,
-            "rank1": rank1,
-            "rank5": rank5,
-            "eer": eer,
-        "unenrolled": matrix.unenrolled(),
-        "admitted": {"probes": admitted.probes().len(), "people": admitted.hits().len(), "rank1": admitted.rank(1), "subject_accuracy": admitted.majority_accuracy()},
-        });
-        let [rank1, rank5, eer] = [rank1, rank5, eer].map(percent);
-        let heading = format!("{} {}, {} model", dataset.kind(), protocol.name(), model.name());
-        let counts = format!("{people} people, {probes} probes, {refused} refused and counted as misses");
-        out.print(json, format_args!("{heading}: {counts}\n  rank-1 {rank1}  rank-5 {rank5}  EER {eer}"))?;
+impl Arguments {
+    fn shape(&self, mut experiment: Experiment, seed: u64) -> Result<Experiment> {
+        if self.unseen {
+            experiment = experiment.unseen(seed as usize % 2);
+        }
+        if self.open_set {
+            experiment = experiment.open_set(seed as usize % 2);
+        }
+        let limit = self.enroll_recordings.map_or(usize::MAX, NonZeroUsize::get);
+        Ok(experiment.enrolment_limit(limit).training(self.options.training()?.seed(seed)))
     }
+}
+
+pub fn run(arguments: &Arguments, input: &Input, out: &Output) -> Result<Status> {
+    let (model, dataset) = (method(arguments.model.as_deref())?, arguments.data.open(input)?);
+    let protocols =
+        arguments.protocol.clone().map_or_else(|| standard_protocols(dataset.kind()), |one| vec![one]);
+    ensure!(
+        arguments.scores.is_none() || (protocols.len(), arguments.seeds.get()) == (1, 1),
+        "--scores takes one run; choose one with --protocol"
+    );
+    let mut report = Report::new(&format!("{} on {}", model.name(), dataset.kind()));
+    for protocol in protocols {
+        let windowed = arguments.windows || protocol.is_windowed();
+        let loaded = Experiment::load(&dataset, &protocol)?.windowed(windowed);
+        let leaks = if protocol.tolerates_leaks() { loaded.leaks().len() } else { 0 };
+        let warning = (leaks > 0).then(|| {
+            format!("This is a paper's own protocol, and its test overlaps its training for {leaks} people.")
+        });
+        warning.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+        for seed in (0..arguments.seeds.get()).map(|offset| arguments.options.seed.wrapping_add(offset)) {
+            let (experiment, start) = (arguments.shape(loaded.clone(), seed)?, Instant::now());
+            let classifier = experiment.fit(&*model)?;
+            let fitted = Instant::now();
+            let matrix = experiment.score(&*classifier)?;
+            let seconds = json!({"fit": (fitted - start).as_secs_f64(), "probe": fitted.elapsed().as_secs_f64() / matrix.probes().len() as f64});
+            let matrix = matrix.fused(arguments.probe_recordings.get())?;
+            let settings = json!({
+                "dataset": dataset.kind().name(),
+                "protocol": protocol.name(),
+                "model": model.name(),
+                "seed": seed,
+                "windows": windowed,
+                "open_set": arguments.open_set,
+                "unseen": arguments.unseen,
+                "enroll_recordings": arguments.enroll_recordings,
+                "probe_recordings": arguments.probe_recordings,
+                "version": env!("CARGO_PKG_VERSION"),
+            });
+            let heading =
+                format!("{} {}, {} model, seed {seed}", dataset.kind(), protocol.name(), model.name());
+            if arguments.report.is_some() {
+                report.add(&heading, &rows(&settings), warning.as_deref(), &matrix)?;
+            }
+            arguments
+                .scores
+                .iter()
+                .try_for_each(|file| std::fs::write(file, matrix.to_csv()).map_err(in_file(file)))?;
+            let (mut json, text) = describe(&matrix, settings);
+            (json["seconds"], json["warning"]) = (seconds, json!(warning));
+            out.print(json, format_args!("{heading}: {text}"))?;
+        }
+    }
+    arguments
+        .report
+        .iter()
+        .try_for_each(|file| std::fs::write(file, report.to_html()).map_err(in_file(file)))?;
     Ok(Status::Success)
+}
+
+fn rows(settings: &Value) -> Vec<(&str, String)> {
+    let shown = settings.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
+    shown
+        .map(|(name, value)| (&**name, value.as_str().map_or_else(|| value.to_string(), String::from)))
+        .collect()
+}
+
+/// Adds the figures to `json`, and gives them as text too.
+fn describe(matrix: &ScoreMatrix, mut json: Value) -> (Value, String) {
+    let (people, probes, refused) = (matrix.people().len(), matrix.probes().len(), matrix.refused());
+    let (rank1, eer, admitted) =
+        (matrix.estimate(|drawn| drawn.rank(1)), matrix.estimate(ScoreMatrix::eer), matrix.admitted());
+    let (rank5, fnir) = (matrix.rank(5), matrix.fnir_at_fpir(0.01));
+    let figures = json!({
+        "people": people,
+        "probes": probes,
+        "refused": refused,
+        "unenrolled": matrix.unenrolled(),
+        "rank1": rank1.value(),
+        "rank5": rank5,
+        "eer": eer.value(),
+        "fnir_at_fpir": {"0.01": fnir},
+        "intervals": {"rank1": rank1.interval(), "eer": eer.interval()},
+        "admitted": {"probes": admitted.probes().len(), "rank1": admitted.rank(1), "subject_accuracy": admitted.majority_accuracy()},
+    });
+    figures.as_object().into_iter().flatten().for_each(|(name, value)| json[name] = value.clone());
+    let mut text = format!(
+        "{people} people, {probes} probes, {refused} refused and counted as misses\n  rank-1 {rank1}  rank-5 {}  EER {eer}",
+        percent(rank5)
+    );
+    if !fnir.is_nan() {
+        text += &format!("\n  FNIR {} at 1% FPIR", percent(fnir));
+    }
+    if admitted.probes().len() < probes {
+        let [rank1, subjects] = [admitted.rank(1), admitted.majority_accuracy()].map(percent);
+        let left_out = matrix.unenrolled().len();
+        text += &format!(
+            "\n  on the {} admitted probes, with {left_out} people not enrolled: rank-1 {rank1}, subject accuracy {subjects}",
+            admitted.probes().len()
+        );
+    }
+    (json, text)
 }

@@ -3,6 +3,8 @@ pub mod demo;
 pub mod evaluate;
 pub mod gallery;
 pub mod inspect;
+pub mod plot;
 pub mod predict;
 pub mod reproduce;
+pub mod score;
 pub mod train;

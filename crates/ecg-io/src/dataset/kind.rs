@@ -25,6 +25,17 @@ pub enum DatasetKind {
     Ludb,
     /// MIT-BIH Noise Stress Test.
     Nstdb,
+    /// Combined measurement of ECG, Breathing and Seismocardiogram. Sessions `b`, `m` and `p` are before, during
+    /// and after music.
+    Cebsdb,
+    /// Fantasia.
+    Fantasia,
+    /// MIT-BIH Normal Sinus Rhythm.
+    Nsrdb,
+    /// MIT-BIH Atrial Fibrillation, without the records that have only annotations.
+    Afdb,
+    /// Check Your Biosignals Here: the long-term part, or the short-term part if a lead is chosen.
+    Cybhi,
 }
 
 impl DatasetKind {
@@ -41,6 +52,11 @@ impl DatasetKind {
         Self::Qtdb,
         Self::Ludb,
         Self::Nstdb,
+        Self::Cebsdb,
+        Self::Fantasia,
+        Self::Nsrdb,
+        Self::Afdb,
+        Self::Cybhi,
     ];
 
     /// The name on the command line; for PhysioNet's sets, the name of their folder there.
@@ -57,6 +73,11 @@ impl DatasetKind {
             Self::Qtdb => "qtdb",
             Self::Ludb => "ludb",
             Self::Nstdb => "nstdb",
+            Self::Cebsdb => "cebsdb",
+            Self::Fantasia => "fantasia",
+            Self::Nsrdb => "nsrdb",
+            Self::Afdb => "afdb",
+            Self::Cybhi => "cybhi",
         }
     }
 
@@ -74,6 +95,7 @@ impl DatasetKind {
             Self::Folder => "a sub-folder for each person, holding that person's recordings",
             Self::EcgId => "files like Person_01/rec_1.hea",
             Self::Heartprint => "files like Session-1/002/20120510_0537_01_ECG.txt",
+            Self::Cybhi => "files like long-term/20120106-AA-A0-35.txt",
             Self::Lead1 => "files like subject_21.csv",
             Self::Ptbdb => "files like patient001/s0010_re.hea",
             _ => "WFDB records (.hea and .dat files)",

@@ -11,6 +11,7 @@ const HEARTPRINT_RATE: f64 = 250.0;
 const HEARTPRINT_SAMPLES: f64 = 3747.0;
 /// These people have the same files in sessions 1 and 2.
 const HEARTPRINT_REPEATED: [&str; 2] = ["119", "140"];
+const CYBHI_RATE: f64 = 1000.0;
 const LEAD1_RATE: f64 = 125.0;
 const LEAD1_ROWS: usize = 10;
 /// People up to this number are copies of ECG-ID's, which are kept for testing.
@@ -65,6 +66,7 @@ pub(super) fn list(kind: DatasetKind, folder: &Path, options: &ReadOptions) -> R
         match kind {
             DatasetKind::Folder => entries.extend(plain_folder(file, options)),
             DatasetKind::Heartprint => entries.extend(heartprint(file, options)),
+            DatasetKind::Cybhi => entries.extend(cybhi(file, options)),
             DatasetKind::Lead1 => entries.extend(lead1(file).into_iter().flatten()),
             _ if file.extension == "hea" => entries.extend(physionet(kind, file, options)?),
             _ => {}
@@ -92,8 +94,23 @@ fn plain_folder(file: &Found, options: &ReadOptions) -> Option<Entry> {
 fn heartprint(file: &Found, options: &ReadOptions) -> Option<Entry> {
     let [.., session, person] = &file.folders[..] else { return None };
     let session = session.strip_prefix("Session-").filter(|_| file.extension == "txt")?.into();
-    let options = options.clone().rate(HEARTPRINT_RATE).between(0.0, HEARTPRINT_SAMPLES / HEARTPRINT_RATE);
+    let options = options.clone().rate(HEARTPRINT_RATE).not_after(HEARTPRINT_SAMPLES / HEARTPRINT_RATE);
     Some(Entry { session, date: Date::from_compact(&file.stem), ..file.entry(person, options) })
+}
+
+fn cybhi(file: &Found, options: &ReadOptions) -> Option<Entry> {
+    let [date, initials, _moment, _unit] = file.stem.split('-').collect::<Vec<_>>()[..] else { return None };
+    // The short-term files have several unnamed columns, and which is the ECG is the user's to say.
+    let short_term = file.path.parent().is_some_and(|folder| folder.ends_with("short-term"));
+    // VIDEOPRINT is a test of the equipment.
+    let wanted =
+        file.extension == "txt" && initials != "VIDEOPRINT" && short_term == (options.lead != Lead::FirstEcg);
+    let date = Date::from_compact(date).filter(|_| wanted)?;
+    Some(Entry {
+        session: date.to_string(),
+        date: Some(date),
+        ..file.entry(initials, options.clone().rate(CYBHI_RATE))
+    })
 }
 
 fn lead1(file: &Found) -> Option<impl Iterator<Item = Entry>> {
@@ -114,13 +131,19 @@ fn physionet(kind: DatasetKind, file: &Found, options: &ReadOptions) -> Result<O
         DatasetKind::Ludb => Some(&*file.stem).filter(|_| matches!(parent, None | Some("data"))),
         // Sub-folders of the other sets hold copies and older versions.
         _ if parent.is_some() => None,
+        DatasetKind::Cebsdb => file.stem.strip_prefix(['b', 'm', 'p']),
         DatasetKind::Mitdb if file.stem == "202" => Some("201"),
         _ => Some(&*file.stem),
     };
     let Some(person) = person else { return Ok(None) };
     let header = Header::open(&file.path)?;
+    if header.is_without_signals() {
+        return Ok(None);
+    }
     let mut entry = Entry { date: header.date, ..file.entry(person, options.clone()) };
-    if let Some(date) = header.date {
+    if kind == DatasetKind::Cebsdb {
+        entry.session = file.stem[..1].into();
+    } else if let Some(date) = header.date {
         entry.session = date.to_string();
     }
     if kind == DatasetKind::Mitdb

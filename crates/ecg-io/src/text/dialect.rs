@@ -9,7 +9,7 @@ pub(super) type Line<'a> = (usize, &'a str);
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Dialect {
     /// A space stands for any run of white space, and a line feed for a table of one column.
-    delimiter: char,
+    pub delimiter: char,
     pub mark: DecimalMark,
 }
 

@@ -4,11 +4,13 @@ mod cell;
 mod dialect;
 mod encoding;
 mod preamble;
+mod scores;
 mod table;
 mod time;
 
 pub use cell::DecimalMark;
 pub(crate) use encoding::{decode, excerpt, lines};
+pub use scores::{ScoreRow, read_scores};
 
 use crate::error::read_limited;
 use crate::{Format, Lead, ReadErrorKind, ReadOptions, Recording, Warning, lead};

@@ -53,6 +53,10 @@ impl Header {
         Ok(Self { path: path.into(), ..header.at(path)? })
     }
 
+    pub fn is_without_signals(&self) -> bool {
+        self.segments.is_empty() && self.channels.iter().all(|channel| channel.encoding == Encoding::Absent)
+    }
+
     pub fn lead_names(&self) -> Vec<String> {
         self.channels.iter().map(|channel| channel.name.clone()).collect()
     }

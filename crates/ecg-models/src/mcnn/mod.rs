@@ -157,8 +157,7 @@ pub fn search(
     recordings: &[Labelled],
     training: &Training,
 ) -> Result<Vec<(Mcnn, f64)>, ModelError> {
-    let mut training = training.clone();
-    training.checkpoint = None;
+    let training = training.clone().without_checkpoint();
     let score =
         |candidate: &Mcnn| Ok((candidate.clone(), candidate.fit_network(recordings, &training, true)?.3));
     let mut ranked = candidates.iter().map(score).collect::<Result<Vec<_>, ModelError>>()?;

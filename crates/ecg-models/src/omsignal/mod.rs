@@ -20,7 +20,7 @@
 //! - A beat reaches from one R peak to the next.
 //! - Each training window is mixed with a little of another, and its label likewise ([`OmSignal::mixing`]).
 //! - Everyone is drawn equally often in training, however few of their windows were admitted.
-//! - The last seventh of each person's windows is the validation set, where the paper has other days'
+//! - Every seventh of a person's windows is for validation, where the paper has other days'
 //!   recordings. The epoch with the best validation accuracy is kept, and the lower loss breaks a tie.
 
 mod params;
@@ -52,10 +52,11 @@ impl Trainable for OmSignal {
         let most = items.iter().map(Vec::len).max().unwrap_or(0);
         let mut sets = [Examples::default(), Examples::default()];
         for (person, windows) in items.iter().enumerate() {
-            let border = windows.len() - windows.len() / 7;
-            let (early, late) = windows.split_at(border);
-            early.iter().cycle().take(most).for_each(|window| sets[0].push(person, window));
-            late.iter().for_each(|window| sets[1].push(person, window));
+            let part = |validation: bool| {
+                windows.iter().enumerate().filter(move |(index, _)| (index % 7 == 6) == validation)
+            };
+            part(false).cycle().take(most).for_each(|(_, window)| sets[0].push(person, window));
+            part(true).for_each(|(_, window)| sets[1].push(person, window));
         }
         let schedule = Schedule {
             rule: Rule::Momentum(0.9),

@@ -23,6 +23,16 @@ impl Method for Recognizer {
         let people = items.iter().map(|embeddings| self.pool(embeddings)).collect();
         Ok(Box::new(Enrolled { model: self.clone(), names, people }))
     }
+
+    /// [Adapts](Recognizer::adapt) to the background people first.
+    fn fit_unseen(
+        &self,
+        background: &[Labelled],
+        enrolment: &[Labelled],
+        training: &Training,
+    ) -> Result<Box<dyn Classifier>, ModelError> {
+        self.adapt(background)?.fit(enrolment, training)
+    }
 }
 
 impl Classifier for Enrolled {

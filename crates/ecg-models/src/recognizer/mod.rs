@@ -144,7 +144,7 @@ impl Recognizer {
 
     pub(crate) fn from_file(file: &ModelFile) -> Result<Self, ModelError> {
         if ![template::NAME, crate::embedding::NAME].contains(&file.kind()) {
-            return Err(file.wrong_kind("one that enrols new people"));
+            return Err(ModelError::closed_set(file.kind()));
         }
         let (recipe, whitening) = (Recipe::read(file)?, Whitening::read(file)?);
         let cohort = Cohort::read(file, recipe.divides_by_spread())?;

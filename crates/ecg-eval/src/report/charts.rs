@@ -1,0 +1,105 @@
+//! The report's four charts.
+
+use super::escape;
+use super::plot::Plot;
+use crate::{ScoreMatrix, Scores};
+
+const BLUE: &str = "#1f66b3";
+const ORANGE: &str = "#dd7a14";
+const BINS: usize = 50;
+
+/// The normal quantile by Tukey's lambda approximation, which is exact enough to draw by.
+fn probit(share: f64) -> f64 {
+    4.91 * (share.powf(0.14) - (1.0 - share).powf(0.14))
+}
+
+pub(super) fn det(scores: &Scores) -> String {
+    let scale = |share: f64| (probit(share) - probit(0.0005)) / (probit(0.6) - probit(0.0005));
+    let ticks = [0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 40.0]
+        .map(|percent: f64| (scale(percent / 100.0), percent.to_string()));
+    let mut plot = Plot::new(("false match rate, %", &ticks), ("false reject rate, %", &ticks));
+    plot.line([(0.0, 0.0), (1.0, 1.0)].into_iter(), "#ccd3dc");
+    plot.line(scores.curve().map(|point| (scale(point.fmr()), scale(point.frr()))), BLUE);
+    plot.finish()
+}
+
+pub(super) fn cmc(curve: &[f64]) -> String {
+    let shown = &curve[..curve.len().min(20)];
+    let floor = ((shown[0] * 10.0).floor() / 10.0).min(0.9);
+    let x = |index: usize| index as f64 / (shown.len().max(2) - 1) as f64;
+    let ranks: Vec<_> = (0..shown.len())
+        .filter(|i| shown.len() < 10 || *i == 0 || i % 5 == 4)
+        .map(|i| (x(i), (i + 1).to_string()))
+        .collect();
+    let shares =
+        [0.0, 0.2, 0.4, 0.6, 0.8, 1.0].map(|at| (at, format!("{:.0}", 100.0 * (floor + at * (1.0 - floor)))));
+    let mut plot = Plot::new(("rank", &ranks), ("probes found, %", &shares));
+    plot.line(shown.iter().enumerate().map(|(i, share)| (x(i), (share - floor) / (1.0 - floor))), BLUE);
+    plot.finish()
+}
+
+pub(super) fn distributions(scores: &Scores) -> String {
+    let classes = [(scores.impostor(), ORANGE), (scores.genuine(), BLUE)];
+    // A few extreme scores would squeeze the rest into one bar, so the outer bars collect them.
+    let ends = classes
+        .iter()
+        .filter(|(class, _)| !class.is_empty())
+        .flat_map(|(class, _)| [class[class.len() / 200], class[class.len() - 1 - class.len() / 200]]);
+    let (low, high) = ends
+        .filter(|end| end.is_finite())
+        .fold((f64::MAX, f64::MIN), |(low, high), end| (low.min(end), high.max(end)));
+    let (low, span) = if low < high { (low, high - low) } else { (low.min(0.0) - 0.5, 1.0) };
+    let histograms = classes.map(|(class, colour)| {
+        let mut shares = [0.0; BINS];
+        class.iter().for_each(|score| {
+            shares[(((score - low) / span * BINS as f64) as usize).min(BINS - 1)] += 1.0 / class.len() as f64
+        });
+        (shares, colour)
+    });
+    let top = histograms.iter().flat_map(|(shares, _)| *shares).fold(0.0, f64::max) * 1.05;
+    let decimals = (2.0 - span.log10()).clamp(0.0, 8.0) as usize;
+    let marks = [0.0, 0.25, 0.5, 0.75, 1.0];
+    let (x, y) = (
+        marks.map(|at| (at, format!("{:.decimals$}", low + at * span))),
+        marks.map(|at| (at, format!("{:.1}", 100.0 * at * top))),
+    );
+    let mut plot = Plot::new(("score", &x), ("share of its class, %", &y));
+    for (shares, colour) in histograms {
+        for (bin, share) in shares.into_iter().enumerate().filter(|(_, share)| *share > 0.0) {
+            plot.block(
+                (bin as f64 / BINS as f64, 0.0),
+                (1.0 / BINS as f64, share / top),
+                colour,
+                0.6,
+                &format!("{:.1}%", 100.0 * share),
+            );
+        }
+    }
+    plot.finish()
+}
+
+pub(super) fn confusion(matrix: &ScoreMatrix) -> String {
+    let (confusion, people) = (matrix.confusion(), matrix.people());
+    let size = (1.0 / (people.len() + 1) as f64, 1.0 / people.len() as f64);
+    let mut plot = Plot::new(("named; the last column is refused", &[]), ("probed", &[]));
+    let columns = || (0..people.len()).map(Some).chain([None]);
+    for (row, person) in people.iter().enumerate() {
+        let total: usize = columns().map(|named| confusion.count(row, named)).sum();
+        for (column, named) in columns().enumerate().filter(|&(_, named)| confusion.count(row, named) > 0) {
+            let count = confusion.count(row, named);
+            let tip = escape(&format!(
+                "{person} as {}: {count} of {total}",
+                named.map_or("nobody", |named| &people[named])
+            ));
+            let corner = (column as f64 * size.0, 1.0 - (row + 1) as f64 * size.1);
+            plot.block(
+                corner,
+                size,
+                if column == row { BLUE } else { ORANGE },
+                0.25 + 0.75 * count as f64 / total as f64,
+                &tip,
+            );
+        }
+    }
+    plot.finish()
+}

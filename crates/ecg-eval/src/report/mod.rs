@@ -1,0 +1,135 @@
+//! One self-contained HTML page of an evaluation.
+
+mod charts;
+mod plot;
+
+use crate::{EvalError, ScoreMatrix};
+
+const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;color:#1c2430;max-width:62rem;margin:2rem auto;padding:0 1rem}\
+    h2{border-bottom:1px solid #ccd3dc;margin-top:2.5rem}h3{margin:1.2rem 0 .3rem;font-size:1rem}\
+    table{border-collapse:collapse}th,td{text-align:left;padding:.1rem 1.2rem .1rem 0;vertical-align:top;overflow-wrap:anywhere}\
+    th{font-weight:500;color:#566273}.grid{display:grid;grid-template-columns:repeat(auto-fit,minmax(22rem,1fr));gap:0 2rem}\
+    svg{width:100%;font-size:12px}.warning{background:#fff3d6;border-left:4px solid #d99000;padding:.5rem 1rem}";
+const WORST: usize = 10;
+
+/// Text as it must stand in HTML or SVG to stay text.
+pub fn escape(text: &str) -> String {
+    let escaped = |c: char| match c {
+        '&' | '<' | '>' | '"' | '\'' => format!("&#{};", c as u32),
+        // XML has no way to write these.
+        _ if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') => '\u{fffd}'.into(),
+        _ => c.into(),
+    };
+    text.chars().map(escaped).collect()
+}
+
+fn table<'a>(rows: impl IntoIterator<Item = (&'a str, String)>) -> String {
+    let rows: String = rows
+        .into_iter()
+        .map(|(name, value)| format!("<tr><th>{}</th><td>{}</td></tr>", escape(name), escape(&value)))
+        .collect();
+    format!("<table>{rows}</table>")
+}
+
+/// A page with a section for each evaluation. It has no scripts and loads nothing.
+///
+/// ```
+/// let mut matrix = ecg_eval::ScoreMatrix::new(["a", "b"]);
+/// matrix.push("a", vec![0.9, 0.2])?;
+/// let mut report = ecg_eval::Report::new("My model");
+/// report.add("later-days", &[("seed", "0".into())], None, &matrix)?;
+/// assert!(report.to_html().contains("<svg"));
+/// # Ok::<(), ecg_eval::EvalError>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Report {
+    title: String,
+    sections: String,
+}
+
+impl Report {
+    /// A page with this title.
+    pub fn new(title: &str) -> Self {
+        Self { title: escape(title), sections: String::new() }
+    }
+
+    /// Adds an evaluation with its settings and any warning: figures with intervals, DET, CMC, score
+    /// distributions, confusion matrix and the worst people.
+    pub fn add(
+        &mut self,
+        heading: &str,
+        settings: &[(&str, String)],
+        warning: Option<&str>,
+        matrix: &ScoreMatrix,
+    ) -> Result<(), EvalError> {
+        let scores = matrix.scores()?;
+        let percent = |share: f64| format!("{:.2}%", 100.0 * share);
+        let mut figures = vec![
+            ("Rank-1", matrix.estimate(|drawn| drawn.rank(1)).to_string()),
+            ("Rank-5", matrix.estimate(|drawn| drawn.rank(5)).to_string()),
+            ("EER", matrix.estimate(ScoreMatrix::eer).to_string()),
+            (
+                "FNMR at 1% FMR",
+                matrix.estimate(|drawn| drawn.scores().map_or(f64::NAN, |s| s.fnmr_at_fmr(0.01))).to_string(),
+            ),
+            ("AUC, d-prime", format!("{:.4}, {:.2}", scores.auc(), scores.d_prime())),
+            ("People, probes", format!("{}, {}", matrix.people().len(), matrix.probes().len())),
+            (
+                "Failure to acquire, to enrol",
+                format!("{}, {}", percent(matrix.failure_to_acquire()), percent(matrix.failure_to_enrol())),
+            ),
+        ];
+        if !matrix.fnir_at_fpir(0.01).is_nan() {
+            figures.push(("FNIR at 1% FPIR", matrix.estimate(|drawn| drawn.fnir_at_fpir(0.01)).to_string()));
+        }
+        let panels = [
+            ("Settings", table(settings.iter().cloned())),
+            ("Figures, with 95% intervals from resampling people", table(figures)),
+            ("Detection error trade-off", charts::det(&scores)),
+            ("Cumulative match", charts::cmc(&matrix.cmc())),
+            ("Scores: impostor (orange) and genuine (blue)", charts::distributions(&scores)),
+            ("Confusion: who was probed (rows) and named (columns)", charts::confusion(matrix)),
+            ("The people recognised least", worst(matrix)),
+        ];
+        let panels: String =
+            panels.iter().map(|(title, body)| format!("<div><h3>{title}</h3>{body}</div>\n")).collect();
+        let warning =
+            warning.map(|text| format!("<p class=\"warning\">{}</p>", escape(text))).unwrap_or_default();
+        self.sections +=
+            &format!("<h2>{}</h2>{warning}<div class=\"grid\">\n{panels}</div>\n", escape(heading));
+        Ok(())
+    }
+
+    /// The whole page.
+    pub fn to_html(&self) -> String {
+        let Self { title, sections } = self;
+        format!(
+            "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\
+             <title>{title}</title><style>{STYLE}</style></head><body><h1>{title}</h1>\
+             <p>Higher scores are more alike. Refused recordings count as misses.</p>\n{sections}</body></html>\n"
+        )
+    }
+}
+
+fn worst(matrix: &ScoreMatrix) -> String {
+    let (confusion, people) = (matrix.confusion(), matrix.people());
+    let mut missed: Vec<usize> =
+        (0..people.len()).filter(|&person| confusion.sensitivity(person) < 1.0).collect();
+    missed.sort_by(|&a, &b| confusion.sensitivity(a).total_cmp(&confusion.sensitivity(b)));
+    let row = |&person: &usize| {
+        let others = (0..people.len()).filter(|&other| other != person).map(Some).chain([None]);
+        let rival = others.max_by_key(|&named| confusion.count(person, named)).flatten();
+        let fate = rival.map_or("refused".into(), |rival| format!("taken for {}", people[rival]));
+        let [sensitivity, specificity] =
+            [confusion.sensitivity(person), confusion.specificity(person)].map(|share| 100.0 * share);
+        (
+            &*people[person],
+            format!("sensitivity {sensitivity:.0}%, specificity {specificity:.1}%; mostly {fate}"),
+        )
+    };
+    if missed.is_empty() {
+        "<p>Nobody was missed.</p>".into()
+    } else {
+        table(missed.iter().take(WORST).map(row))
+    }
+}

@@ -1,0 +1,89 @@
+use crate::{EvalError, ScoreMatrix};
+
+/// A figure with its 95% interval from resampling people.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Estimate {
+    value: f64,
+    interval: (f64, f64),
+}
+
+impl Estimate {
+    /// The figure on the data as it is.
+    pub fn value(self) -> f64 {
+        self.value
+    }
+
+    /// The lower and the upper end.
+    pub fn interval(self) -> (f64, f64) {
+        self.interval
+    }
+}
+
+/// As percentages: `91.3% (87.0-95.1)`.
+impl std::fmt::Display for Estimate {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "{:.2}% ({:.1}-{:.1})",
+            100.0 * self.value,
+            100.0 * self.interval.0,
+            100.0 * self.interval.1
+        )
+    }
+}
+
+impl ScoreMatrix {
+    /// A figure with its [`interval`](Self::interval), from 1,000 draws, or as few as 100 for a large matrix.
+    pub fn estimate(&self, figure: impl Fn(&Self) -> f64) -> Estimate {
+        let draws = (25_000_000 / (self.probes.len() * self.people().len()).max(1)).clamp(100, 1000);
+        Estimate { value: figure(self), interval: self.interval(draws, 0, figure) }
+    }
+
+    /// The [equal error rate](crate::Scores::eer) over all pairs; NaN without both kinds of pair.
+    pub fn eer(&self) -> f64 {
+        self.scores().map_or(f64::NAN, |scores| scores.eer())
+    }
+
+    /// One probe for each `count` consecutive probes of a person, with the mean of their scores. A group is
+    /// refused only if all of it is, and a person's last group may be smaller.
+    pub fn fused(&self, count: usize) -> Result<Self, EvalError> {
+        let mut fused = self.with_probes([]);
+        for group in
+            self.probes.chunk_by(|a, b| a.person == b.person).flat_map(|own| own.chunks(count.max(1)))
+        {
+            let mean = |person: usize| {
+                let scores =
+                    || group.iter().map(|probe| probe.scores[person]).filter(|score| !score.is_nan());
+                scores().sum::<f64>() / scores().count() as f64
+            };
+            fused.push(&group[0].person, (0..self.people().len()).map(mean).collect())?;
+        }
+        Ok(fused)
+    }
+
+    /// Every pair as a row of `score,genuine,probe,person`; a refused one has no score. A name that a spreadsheet
+    /// would run as a formula gets an apostrophe before it.
+    pub fn to_csv(&self) -> String {
+        let cell = |name: &str| {
+            let guard =
+                if name.trim_start().starts_with(['=', '+', '-', '@']) || name.starts_with(['\t', '\r']) {
+                    "'"
+                } else {
+                    ""
+                };
+            format!("\"{guard}{}\"", name.replace('"', "\"\"").replace(['\n', '\r'], " "))
+        };
+        let (people, mut text) = (
+            Vec::from_iter(self.people().iter().map(|name| cell(name))),
+            "score,genuine,probe,person\n".to_owned(),
+        );
+        for (index, probe) in self.probes.iter().enumerate() {
+            let name = cell(&format!("{}#{index}", probe.person));
+            for (column, (score, person)) in probe.scores.iter().zip(&people).enumerate() {
+                let score = if score.is_nan() { String::new() } else { score.to_string() };
+                text += &format!("{score},{},{name},{person}\n", u8::from(probe.own == Some(column)));
+            }
+        }
+        text
+    }
+}
