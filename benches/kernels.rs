@@ -6,6 +6,7 @@ mod common;
 use common::{case, keep, record, record_path};
 use criterion::{Criterion, criterion_group, criterion_main};
 use ecg_biometrics::dsp::{Autocorrelation, Band, Dwt, Filter, Resampler, Sample, running_median};
+use ecg_biometrics::eval::Scores;
 use ecg_biometrics::features::fiducial::{BeatWaves, Delineation, delineate, point_sequences};
 use ecg_biometrics::models::gmm_hmm::{Em, Gmm, Hmm};
 use ecg_biometrics::prelude::*;
@@ -76,6 +77,20 @@ fn all(criterion: &mut Criterion) {
     if let Some(record) = record_path() {
         case(criterion, "read", || ecg_biometrics::read(&record).unwrap(), Signal::into_samples);
     }
+
+    let scatter = |count: u32, shift: f64| {
+        Vec::from_iter((0..count).map(|i| shift + (f64::from(i).sin() * 43758.5453).fract()))
+    };
+    let (genuine, impostor) = (
+        std::cell::LazyCell::new(|| scatter(1_000_000, 1.0)),
+        std::cell::LazyCell::new(|| scatter(9_000_000, 0.0)),
+    );
+    criterion.bench_function("ten-million-scores", |bencher| {
+        bencher.iter(|| {
+            let scores = Scores::new(genuine.to_vec(), impostor.to_vec()).unwrap();
+            [scores.eer(), scores.auc(), scores.d_prime(), scores.cllr(), scores.fnmr_at_fmr(0.01)]
+        })
+    });
 
     let (mut gallery, probe) = (Gallery::in_memory().unwrap(), signal.between(0.0, 10.0).unwrap());
     gallery.enroll("100", &signal.between(60.0, 75.0).unwrap()).unwrap();

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import sleepecg
 import wfdb
+from numpy.typing import NDArray
 from scipy import signal
 from wfdb.processing import compare_annotations
 
@@ -20,14 +21,14 @@ CONDITIONS = [("none", 0), ("em", 6), ("em", 0), ("ma", 6), ("ma", 0), ("bw", 0)
 BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 
 
-def our_beats(binary: str, x: Any) -> Any:
+def our_beats(binary: str, x: NDArray[Any]) -> NDArray[Any]:
     with tempfile.TemporaryDirectory() as folder:
         wfdb.wrsamp("noisy", 360, ["mV"], ["ECG"], x[:, None], fmt=["16"], write_dir=folder)
         rows = subprocess.run([binary, "beats", f"{folder}/noisy"], capture_output=True, check=True, text=True).stdout
     return np.array([int(row.split(",")[0]) for row in rows.splitlines()[1:]])
 
 
-def outside_flutter(beats: Any, labels: Any) -> Any:
+def outside_flutter(beats: NDArray[Any], labels: wfdb.Annotation) -> NDArray[Any]:
     marks = labels.sample[np.isin(labels.symbol, ["[", "]"])]
     return beats[np.searchsorted(marks, beats) % 2 == 0]
 
@@ -42,7 +43,9 @@ def main(binary: str, data: Path) -> None:
             record = str(header.with_suffix(""))
             x, labels = wfdb.rdrecord(record, channels=[0]).p_signal[:, 0], wfdb.rdann(record, "atr")
             if noise is not None:
-                x = x + noise * signal.sosfilt(high_pass, x).std() / signal.sosfilt(high_pass, noise).std() / 10 ** (snr / 20)
+                x = x + noise * signal.sosfilt(high_pass, x).std() / signal.sosfilt(high_pass, noise).std() / 10 ** (
+                    snr / 20
+                )
             truth = outside_flutter(labels.sample[np.isin(labels.symbol, BEAT_SYMBOLS)], labels)
             for count, beats in zip(counts, [our_beats(binary, x), sleepecg.detect_heartbeats(x, 360)], strict=True):
                 score = compare_annotations(truth, outside_flutter(beats, labels), 55)

@@ -6,16 +6,19 @@ import sys
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 import pywt
 import safetensors
 import wfdb
-from bench_case import OUTPUT, RECORD, Case, close, kept
 from hmmlearn.hmm import GaussianHMM
+from numpy.typing import NDArray
 from scipy import fft, signal
 from sklearn.mixture import GaussianMixture
+
+from bench_case import OUTPUT, RECORD, Case, close, kept
 
 
 def mixture_cases() -> Iterator[Case]:
@@ -23,16 +26,21 @@ def mixture_cases() -> Iterator[Case]:
     weights, means, covariances = np.split(kept("start"), [5, 60])
     means, covariances = means.reshape(5, 11), covariances.reshape(5, 11, 11)
 
-    def mixture() -> Any:
+    def mixture() -> NDArray[Any]:
         start = {"weights_init": weights, "means_init": means, "precisions_init": np.linalg.inv(covariances)}
         return GaussianMixture(5, max_iter=20, tol=0, reg_covar=1e-4, init_params="random", **start).fit(points).means_
 
-    def chain() -> Any:
+    def chain() -> NDArray[Any]:
         model = GaussianHMM(5, "full", n_iter=20, tol=-np.inf, init_params="", covars_prior=0, implementation="scaling")
-        model.startprob_, model.transmat_, model.means_, model.covars_ = weights, np.tile(weights, (5, 1)), means, covariances
+        model.startprob_, model.transmat_, model.means_, model.covars_ = (
+            weights,
+            np.tile(weights, (5, 1)),
+            means,
+            covariances,
+        )
         estimate = model._do_mstep
 
-        def estimate_with_ridge(statistics: Any) -> None:
+        def estimate_with_ridge(statistics: dict[str, Any]) -> None:
             estimate(statistics)
             model._covars_ += 1e-4 * np.eye(11)
 
@@ -47,10 +55,12 @@ def preprocessing_case() -> Case:
     x = wfdb.rdrecord(RECORD).p_signal[:, 0]
     sos = signal.butter(3, [2, 50], "bandpass", fs=360, output="sos")
 
-    def preprocess() -> Any:
-        clean = signal.sosfiltfilt(sos, x)
+    def preprocess() -> NDArray[Any]:
+        clean = signal.sosfilt(sos, x, zi=signal.sosfilt_zi(sos) * x[0])[0]
         clean = ((clean - clean.mean()) / np.ptp(clean)).astype(np.float32)
-        bands = pywt.wavedec(np.lib.stride_tricks.sliding_window_view(clean, 720)[: 500 * 1200 : 1200], "db6", level=8)
+        bands = pywt.wavedec(
+            np.lib.stride_tricks.sliding_window_view(clean, 720)[: 500 * 1200 : 1200], "db6", "zero", 8
+        )
         alone = [[band if i == k else np.zeros_like(band) for i, band in enumerate(bands)] for k in range(6, -1, -1)]
         spectrum = fft.rfft(np.stack([pywt.waverec(chosen, "db6") for chosen in alone], axis=1), 1440)
         return fft.irfft(spectrum.real**2 + spectrum.imag**2, 1440)[..., :720]
@@ -58,7 +68,7 @@ def preprocessing_case() -> Case:
     return Case("mcnn-preprocessing", "SciPy, PyWavelets", preprocess, partial(close, tolerance=1e-4))
 
 
-def import_torch() -> Any:
+def import_torch() -> ModuleType:
     """The very libtorch that the Rust side links."""
     sys.path.append(str(Path(os.environ["LIBTORCH"]).parent))
     import torch
@@ -75,12 +85,15 @@ def twin(path: Path, prefix: str = "layer") -> tuple[Any, list[int]]:
         tensors = {name: torch.tensor(file.get_tensor(name)) for name in file.keys()}
     network, modules, flat = settings["network"], [], False
     for index, layer in enumerate(network["layers"]):
-        kind, value = (layer, None) if isinstance(layer, str) else next(iter(layer.items()))
+        value: Any
+        kind, value = (layer, {}) if isinstance(layer, str) else next(iter(layer.items()))
         own = [tensors[name] for name in sorted(tensors) if name.startswith(f"{prefix}.{index}.")]
         match kind:
             case "Convolution":
                 inputs, own[0] = own[0].shape[1] * value["groups"], own[0][:, :, None]
-                module = nn.Conv2d(inputs, value["channels"], (1, value["kernel"]), (1, value["stride"]), groups=value["groups"])
+                module = nn.Conv2d(
+                    inputs, value["channels"], (1, value["kernel"]), (1, value["stride"]), groups=value["groups"]
+                )
             case "Dense":
                 modules.append(nn.Flatten())
                 module, flat = nn.Linear(own[0].shape[1], value), True

@@ -12,16 +12,18 @@ import numpy as np
 import pywt
 import sleepecg
 import wfdb
-from bench_case import OUTPUT, RECORD, Case, kept, same_beats
-from bench_models import model_cases
+from numpy.typing import NDArray
 from scipy import fft, ndimage, signal
 
+from bench_case import OUTPUT, RECORD, Case, kept, same_beats
+from bench_models import model_cases
 
-def kernel_cases(x: Any) -> Iterator[Case]:
+
+def kernel_cases(x: NDArray[Any]) -> Iterator[Case]:
     sos = signal.butter(3, [0.8, 40], "bandpass", fs=360, output="sos")
     windows = np.lib.stride_tricks.sliding_window_view(x, 720)[::180][:3500].copy()
 
-    def autocorrelate() -> Any:
+    def autocorrelate() -> NDArray[Any]:
         spectrum = fft.rfft(windows, 1440)
         return fft.irfft(spectrum.real**2 + spectrum.imag**2, 1440)[:, :720]
 
@@ -34,10 +36,10 @@ def kernel_cases(x: Any) -> Iterator[Case]:
     yield Case("read", "wfdb", lambda: wfdb.rdrecord(RECORD, channels=[0]).p_signal)
 
 
-def delineation_cases(x: Any) -> Iterator[Case]:
+def delineation_cases(x: NDArray[Any]) -> Iterator[Case]:
     peaks = sleepecg.detect_heartbeats(x, 360)[1:-1]
 
-    def delineate() -> Any:
+    def delineate() -> NDArray[Any]:
         return neurokit2.ecg_delineate(x, peaks, 360, method="dwt")[1]["ECG_T_Peaks"]
 
     # The methods differ, so they can agree only on how many beats there are.
@@ -84,6 +86,9 @@ def main() -> None:
         print(f"| geometric mean of these | | | | | {statistics.geometric_mean(ratios):.2f}x |")
     report(delineation_cases(x))
     report(model_cases())
+    for name in ("decision", "ten-million-scores"):
+        if not np.isnan(seconds := our_seconds(name, "")):
+            print(f"| {name} | | | {seconds * 1e3:.3g} | | |")
 
 
 if __name__ == "__main__":

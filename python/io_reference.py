@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 import wfdb
+from numpy.typing import NDArray
 
 TARGET = Path(__file__).parent.parent / "crates/ecg-io/tests/digests.txt"
 
 
-def digest(values: Any) -> str:
+def digest(values: NDArray[Any]) -> str:
     """The length, the count of NaN, and a sum that depends on the order."""
     return f"{len(values)} {np.isnan(values).sum()} {np.nansum(values * (np.arange(len(values)) % 101 + 1)):.14e}"
 

@@ -18,7 +18,13 @@ def main() -> None:
     hmm = GaussianHMM(3, "full", n_iter=5, tol=-np.inf, init_params="", covars_prior=0, random_state=0)
     hmm.startprob_, hmm.transmat_, hmm.means_, hmm.covars_ = weights, transitions, means, covariances
     points = hmm.sample(120)[0].round(3)
-    values = {"points": points, "weights": weights, "transitions": transitions, "means": means, "covariances": covariances}
+    values = {
+        "points": points,
+        "weights": weights,
+        "transitions": transitions,
+        "means": means,
+        "covariances": covariances,
+    }
     values |= {"hmm": hmm.score(points), "hmm_long": hmm.score(np.tile(points, (500, 1)))}
     hmm.fit(points, [50, 1, 69])
     values |= {"hmm_refined": hmm.score(points), "hmm_transitions": hmm.transmat_}

@@ -1,5 +1,6 @@
 //! The `ecg` binary, as scripts use it.
 
+mod evaluation;
 mod gallery;
 mod models;
 mod real_data;

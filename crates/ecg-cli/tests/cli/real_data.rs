@@ -45,3 +45,16 @@ fn enroll_and_identify_on_the_raw_files_give_the_evaluated_result() {
         assert_eq!(hits as f64 / files.len() as f64, evaluated["rank1"], "{kind}");
     }
 }
+
+#[test]
+#[ignore = "needs ECG_DATA"]
+fn the_classical_papers_hold_their_floors_and_are_not_run_twice() {
+    let desk = Desk::new();
+    let first_figures = |only: &str| -> Vec<f64> {
+        let lines = desk.run_with(&format!("reproduce --json --only {only}"), &[data()]).json();
+        lines.iter().map(|study| study["findings"][0]["ours"].as_f64().unwrap()).collect()
+    };
+    assert!(first_figures("wavelet-pair")[0] >= 0.93 && first_figures("gmm-hmm")[0] <= 0.11);
+    assert!(matches!(first_figures("ga-bpnn")[..], [ptbdb, nsrdb] if ptbdb >= 0.976 && nsrdb == 1.0));
+    assert!(!desk.run_with("reproduce --only ga-bpnn", &[data()]).stderr.contains("epoch"));
+}

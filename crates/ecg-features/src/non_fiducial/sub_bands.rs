@@ -2,7 +2,9 @@
 
 use crate::Refusal;
 use crate::stretches::pieces;
-use ecg_dsp::{Autocorrelation, AutocorrelationScratch, Band, DspError, Dwt, Filter, Signal, scale};
+use ecg_dsp::{
+    Autocorrelation, AutocorrelationScratch, Band, Boundary, DspError, Dwt, Filter, Signal, scale,
+};
 use ndarray::Array2;
 use std::ops::RangeInclusive;
 
@@ -42,7 +44,10 @@ impl BlindWindows {
             if let Some(spare) = piece.samples().len().checked_sub(WINDOW) {
                 stretches.push((count, samples.len()));
                 count += spare + 1;
-                samples.extend(filter.zero_phase(piece.samples()));
+                let (mut running, mut piece) = (filter.running(), piece.into_samples());
+                running.settle(piece[0]);
+                running.process(&mut piece);
+                samples.extend(piece);
             }
         }
         if count == 0 {
@@ -84,7 +89,7 @@ impl SubBandAutocorrelation {
         }
         Ok(Self {
             components,
-            dwt: Dwt::new(&"db6".parse()?, LEVELS)?,
+            dwt: Dwt::new(&"db6".parse()?, LEVELS)?.with_boundary(Boundary::Zero),
             autocorrelation: Autocorrelation::new(WINDOW, WINDOW)?,
         })
     }

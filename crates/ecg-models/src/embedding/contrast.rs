@@ -15,15 +15,19 @@ use tch::{Kind, Tensor};
 
 const PAIRS: usize = 256;
 const STEPS: usize = 100;
-const EPOCHS: usize = 40;
+const EPOCHS: usize = 60;
 /// A partner's cosine counts this much less than it is, and all cosines are then scaled.
 const MARGIN: f64 = 0.1;
 const SCALE: f64 = 20.0;
 const OUTPUTS: u32 = 96;
 
 fn network() -> Network {
-    let hidden = [(32, 5, 1), (64, 4, 2), (64, 5, 2), (64, 5, 2)]
-        .map(|(channels, kernel, stride)| Layer::Convolution { channels, kernel, stride, groups: 1 });
+    let hidden = [(32, 4, 2), (64, 5, 2), (96, 4, 2)].map(|(channels, kernel, stride)| Layer::Convolution {
+        channels,
+        kernel,
+        stride,
+        groups: 1,
+    });
     let hidden = hidden
         .into_iter()
         .chain([Layer::Dense(256)])

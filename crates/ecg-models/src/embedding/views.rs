@@ -131,7 +131,18 @@ impl Views {
         let shares =
             [normal(random, 0.07), normal(random, 0.7) * (0.04 / stats::deviation(&change)).min(1.0)];
         (0..LEN).for_each(|i| beat[i] += shares[0] * other[i] + shares[1] * change[i]);
-        self.scale_regions(&mut beat, [0.18, 0.1, 0.18].map(|amount| normal(random, amount).exp()));
+        // Most days differ little and a few differ much.
+        let unusual = random.random_range(0.4..1.6);
+        self.scale_regions(&mut beat, [0.2, 0.15, 0.26].map(|amount| normal(random, unusual * amount).exp()));
+        // A turn of the heart's axis deepens or fills the end of the QRS complex.
+        let (turn, at, width) = (
+            normal(random, unusual * 0.06),
+            random.random_range(0.008..0.032),
+            random.random_range(0.008..0.014),
+        );
+        for (i, x) in beat.iter_mut().enumerate().skip(BeatTemplate::R - 10).take(30) {
+            *x += turn * (-0.5 * ((time(i) - at) / width).powi(2)).exp();
+        }
 
         // Skin and filters change the treble, the bass, and the phase of the QRS complex.
         let ([treble, bass, phase], plain, mean) =
@@ -145,7 +156,7 @@ impl Views {
         }
 
         let (stretch, shift) =
-            ([0.06, 0.018, 0.048].map(|amount| normal(random, amount).exp()), normal(random, 0.0005));
+            ([0.06, 0.018, 0.05].map(|amount| normal(random, unusual * amount).exp()), normal(random, 0.001));
         let mut view: Vec<f32> =
             (0..WARP.len).map(|i| stretched(&beat, WARP.time(i) as f32, stretch, shift)).collect();
         // What averaging leaves of wander, movement and muscle: random values this many samples apart, joined up.

@@ -13,11 +13,11 @@
 //!
 //! # Departures from the paper
 //!
-//! - Its band-pass of order six is taken as three prototype poles, run forwards and backwards.
-//! - Sub-bands are reconstructed signals of 720 samples, with symmetric boundary extension.
+//! - Its band-pass of order six is taken as three prototype poles, run forwards.
+//! - Sub-bands are reconstructed signals of 720 samples, with zeros past the window's ends.
 //! - Each autocorrelation is divided by its lag 0, and the logarithm of that energy is added to it. Energies span
 //!   several powers of ten, which tanh units cannot follow. [`Mcnn::normalised`] turns this off.
-//! - Stages 2 to 4 have eight maps like the first ([`Mcnn::maps`]); the text does not give them.
+//! - Stages 2 to 4 have 16, 16 and 8 maps ([`Mcnn::maps`]); the text does not give them.
 //! - Dropout acts before each of the two dense layers; the text does not place it.
 //! - Gradient descent has momentum 0.9, weight decay, and a rate that warms up and then falls along a cosine.
 //! - Each training window is mixed with a little of another, and its label likewise ([`Mcnn::mixing`]).
@@ -49,7 +49,7 @@ const EPOCHS: usize = 50;
 const INPUT_PEAK: f32 = 3.0;
 /// The weight of a sub-band's log-energy, which is added to every lag, less what is usual for that component.
 const ENERGY_WEIGHT: f32 = 0.7;
-const USUAL_LOG_ENERGY: [f32; 9] = [-12.0, -7.0, -3.5, -2.0, -1.0, -0.5, -2.0, -4.0, -3.5];
+const USUAL_LOG_ENERGY: [f32; 9] = [-12.0, -7.0, -3.5, -2.0, -1.0, -0.5, -1.5, -4.5, -6.5];
 /// Samples of recording for each window drawn.
 const SPACING: usize = 45;
 /// Streams of the generator that no epoch uses.

@@ -24,7 +24,7 @@ impl Default for Mcnn {
             components: 3..=9,
             stages: 4,
             dropout: true,
-            maps: [8; 4],
+            maps: [8, 16, 16, 8],
             windows: 250,
             normalised: true,
             learning_rate: 0.07,

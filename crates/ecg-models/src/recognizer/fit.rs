@@ -18,7 +18,7 @@ const MIN_PEOPLE: usize = 20;
 /// The most people in one calibration block.
 const BLOCK: usize = 110;
 /// The shrinkage and the weight of each part of the features. The network has whitened its part already.
-const PARTS: [(f64, f32); 2] = [(0.2, 0.6), (20.0, 1.0)];
+const PARTS: [(f64, f32); 2] = [(0.2, 0.5), (20.0, 1.0)];
 /// A few dozen people say little of a covariance, so adapting shrinks more.
 const ADAPTING_SHRINKAGE: f64 = 2.0;
 
