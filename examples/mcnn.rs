@@ -7,8 +7,7 @@ use ecg_biometrics::prelude::*;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (recordings, training) = (common::recordings(0)?, Training::new().epochs(8));
-    let small = Mcnn::new().windows(100);
-    let candidates = [small.clone().components(3..=5), small.components(7..=9)];
+    let candidates = [Mcnn::new().components(3..=5), Mcnn::new().components(7..=9)];
     let ranked = mcnn::search(&candidates, &recordings, &training)?;
     for (candidate, accuracy) in &ranked {
         println!("{candidate}: {:.0}% on validation windows", 100.0 * accuracy);

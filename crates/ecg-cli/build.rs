@@ -2,12 +2,9 @@
 //! Cargo does not pass link arguments on to dependents, so each package with executables has this file.
 
 fn main() {
-    for (feature, variable, suffix) in [("TORCH", "LIBTORCH", "/lib"), ("LAPACK", "OPENBLAS_LIB", "")] {
+    for (variable, suffix) in [("LIBTORCH", "/lib"), ("OPENBLAS_LIB", "")] {
         println!("cargo::rerun-if-env-changed={variable}");
-        let wanted = std::env::var_os(format!("CARGO_FEATURE_{feature}")).is_some();
-        if let (true, Ok(folder), Ok(os)) =
-            (wanted, std::env::var(variable), std::env::var("CARGO_CFG_TARGET_OS"))
-        {
+        if let (Ok(folder), Ok(os)) = (std::env::var(variable), std::env::var("CARGO_CFG_TARGET_OS")) {
             match &*os {
                 "windows" => {}
                 // The older kind of search path also serves the libraries' own dependencies.

@@ -53,7 +53,9 @@ impl Trainable for Lda {
         let spread = (&means - means.sum_axis(Axis(0)) / names.len() as f64).dot(&whitening);
         let (_, directions) = linalg::eigen(&spread.t().dot(&spread))?;
         let projection = whitening.dot(&directions.slice(s![.., ..FEATURES.min(names.len() - 1)]));
-        Ok(Model::new(NAME, Discriminant { people: names, centres: means.dot(&projection), projection }))
+        // Sums run in memory order, so the layout must be that of a loaded model.
+let [centres, projection] = [means.dot(&projection), projection].map(|matrix| matrix.as_standard_layout().into_owned());
+Ok(Model::new(NAME, Discriminant { people: names, centres, projection }))
     }
 }
 

@@ -51,7 +51,7 @@ fn early_stopping_returns_the_best_epoch() {
 
 #[test]
 fn the_search_puts_the_candidate_that_learns_first() {
-    let learning = Mcnn::new().windows(80).components(3..=5).stages(3);
+    let learning = Mcnn::new().components(3..=5).stages(3);
     let ranked = mcnn::search(
         &[learning.clone().learning_rate(1e-9), learning.clone()],
         &three_people(),

@@ -9,8 +9,8 @@ use ecg_models::{
 /// Settings that are small enough for a test.
 fn small(settings: Box<dyn Trainable>) -> Box<dyn Trainable> {
     match settings.kind() {
-        "mcnn" => Box::new(mcnn::Mcnn::new().windows(60).components(3..=5)),
-        "omsignal" => Box::new(omsignal::OmSignal::new().steps_per_epoch(5)),
+        "mcnn" => Box::new(mcnn::Mcnn::new().components(3..=5)),
+        "omsignal" => Box::new(omsignal::OmSignal::new().steps_per_epoch(12)),
         "wavelet-pair" => Box::new(wavelet_pair::WaveletPair::new().pairs(400)),
         _ => settings,
     }

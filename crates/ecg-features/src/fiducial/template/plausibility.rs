@@ -8,6 +8,7 @@ use ecg_dsp::stats;
 const MIN_SHARPNESS: f32 = 0.15;
 const MIN_CONTRAST: f32 = 6.0;
 const MAX_RIVAL_SLOPE: f32 = 0.85;
+const MAX_TIME_AT_BOTH_ENDS: f32 = 0.35;
 const MAX_STEP: f32 = 0.4;
 const MIN_RETURN_SLOPE: f32 = 0.3;
 /// Rhythmic movement makes blunt pulses, as a wide QRS complex does, but repeats them less exactly.
@@ -32,6 +33,15 @@ pub(super) fn check(template: &BeatTemplate) -> Result<(), Refusal> {
         return Err(Refusal::NotEcg("its peaks are blunt and uneven, like those of moving electrodes"));
     }
 
+    let (low, high) = stats::range(&x[cycle.clone()]);
+    let near = |level: f32| {
+        x[cycle.clone()].iter().filter(|x| (*x - level).abs() < 0.3 * (high - low)).count() as f32
+            / length as f32
+    };
+    if near(low).min(near(high)) > MAX_TIME_AT_BOTH_ENDS {
+        return Err(Refusal::NotEcg("it rests at two levels instead of one baseline"));
+    }
+
     let slope = |i: usize| (x[i + 1] - x[i - 1]).abs();
     let rival = cycle.filter(|i| !qrs.contains(i)).map(slope).fold(0.0, f32::max);
     let steepest = qrs.clone().max_by(|&a, &b| slope(a).total_cmp(&slope(b))).unwrap_or(r);
@@ -41,7 +51,9 @@ pub(super) fn check(template: &BeatTemplate) -> Result<(), Refusal> {
 
     let (low, high) = stats::range(&x[qrs.clone()]);
     let (fall, rise) = stats::range(&qrs.map(|i| x[i + 1] - x[i - 1]).collect::<Vec<_>>());
-    let steps = [0.05, 0.08, 0.12].map(|time| (x[steepest + count(time)] - x[steepest - count(time)]).abs());
+    let steps = [0.05, 0.08, 0.12]
+        .map(|time| time * (template.interval() / 0.8).min(1.0))
+        .map(|time| (x[steepest + count(time)] - x[steepest - count(time)]).abs());
     if stats::range(&steps).0 > MAX_STEP * (high - low)
         && rise.min(-fall) < MIN_RETURN_SLOPE * slope(steepest)
     {

@@ -24,7 +24,8 @@ const MIN_HEIGHT: f32 = 0.01;
 
 pub(super) fn find(x: &[f32], peaks: &[usize]) -> Result<Vec<Points>, DspError> {
     let padded = std::iter::repeat_n(&x[0], R).chain(x).chain(std::iter::repeat_n(&x[x.len() - 1], LEN - R));
-    let mut trace: Vec<f32> = padded.copied().collect();
+    let raw: Vec<f32> = padded.copied().collect();
+    let mut trace = raw.clone();
     Filter::butterworth(1, Band::High(0.4), RATE)?
         .then(&Filter::butterworth(4, Band::Low(26.0), RATE)?)
         .zero_phase_in_place(&mut trace);
@@ -37,7 +38,10 @@ pub(super) fn find(x: &[f32], peaks: &[usize]) -> Result<Vec<Points>, DspError> 
         let beat = beats.blend(index, &like);
         let qrs = qrs_bounds(&beat);
         let (low, high) = stats::range(&beat[qrs.0..=qrs.1]);
-        let [q, s] = side_deflections(&beat, qrs.0, qrs.1, high - low);
+        // The low-pass rings and noise has dips, so Q and S must show both with and without filtering.
+        let [filtered, unfiltered] =
+            [&beat[..], &raw[peaks[index]..][..LEN]].map(|x| side_deflections(x, qrs.0, qrs.1));
+        let [q, s] = [0, 1].map(|side| if filtered[side].is_nan() { f32::NAN } else { unfiltered[side] });
         let p = beats
             .p_wave(index, beat, earliest..qrs.0, high - low)
             .filter(|wave| beats.recurs(index, &like, wave, qrs.0));
@@ -101,7 +105,8 @@ impl Beats<'_> {
         let levels = (beat[previous], beat[room.end]);
         beat[..previous].fill(levels.0);
         beat[room.end..].fill(levels.1);
-        let earliest = room.start.max(room.end - count(1.5 * pr_interval(local_interval(self.peaks, index))));
+        // The dip right after a T wave is no P wave.
+let earliest = (room.start + count(0.035)).max(room.end - count(1.5 * pr_interval(local_interval(self.peaks, index))));
         let shape = Shape {
             width: count(0.05),
             least: MIN_HEIGHT * height,
@@ -173,10 +178,13 @@ fn qrs_bounds(beat: &Window) -> (usize, usize) {
 }
 
 /// Q and S: the furthest points from R on each side, if they pass the level at that end of the complex.
-fn side_deflections(beat: &Window, onset: usize, offset: usize, height: f32) -> [f32; 2] {
+fn side_deflections(beat: &[f32], onset: usize, offset: usize) -> [f32; 2] {
+    let (low, high) = stats::range(&beat[onset..=offset]);
     let sign = (2.0 * beat[R] - beat[onset] - beat[offset]).signum();
     [(onset..R, onset), (R + 1..offset + 1, offset)].map(|(side, end)| {
         let deepest = side.min_by(|&a, &b| (sign * beat[a]).total_cmp(&(sign * beat[b])));
-        deepest.filter(|&i| sign * (beat[end] - beat[i]) > 0.015 * height).map_or(f32::NAN, |i| i as f32)
+        deepest
+            .filter(|&i| sign * (beat[end] - beat[i]) > 0.015 * (high - low))
+            .map_or(f32::NAN, |i| i as f32)
     })
 }
