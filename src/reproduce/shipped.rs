@@ -4,10 +4,11 @@ use super::classical::sequences_by_rate;
 use super::{Finding, Sources, Study};
 use crate::{Error, Experiment, load_labelled, standard_protocols};
 use ecg_dsp::{Signal, stats};
-use ecg_eval::ScoreMatrix;
+use ecg_eval::{ScoreMatrix, Scores};
 use ecg_features::band_passed;
+use ecg_features::fiducial::BeatTemplate;
 use ecg_gallery::Gallery;
-use ecg_io::{Dataset, DatasetKind};
+use ecg_io::{Dataset, DatasetKind, Entry};
 use ecg_models::embedding::Embedder;
 use ecg_models::{Labelled, Recognizer, Training, template};
 
@@ -33,7 +34,7 @@ pub(super) fn studies() -> Vec<Study> {
         ));
     }
     studies.extend([
-        Study::new("embedding-adapting", DatasetKind::Heartprint, "adapted on sessions 1 and 2 of half the people, tested on the others, both ways round", adapting),
+        Study::new("embedding-adapting", DatasetKind::Heartprint, "adapted on all sessions of half the people, tested from 1 to 2 on the others, both ways round", adapting),
         Study::new("embedding-exercise", DatasetKind::Stdb, "enrolled on the slowest third of each record; chest leads, which the model never saw", exercise),
         Study::new("ablation", DatasetKind::Lead1, "trained without CYBHi's 91 people; they enrol on one row, and the 30 with a second session probe", ablation),
     ]);
@@ -53,23 +54,29 @@ fn main_experiment(data: &Dataset) -> Result<Experiment, Error> {
 
 fn decisions(data: Dataset, _: &Sources, _: &Training) -> Result<Vec<Finding>, Error> {
     let (model, mut findings) = (Recognizer::embedding(), Vec::new());
-    let threshold = |people| {
-        model.threshold(Gallery::DEFAULT_FALSE_MATCH_RATE, people).map(|threshold| threshold.score())
-    };
+    let risk = Gallery::DEFAULT_FALSE_MATCH_RATE;
     for protocol in standard_protocols(data.kind()) {
         let experiment = Experiment::load(&data, &protocol)?;
-        let (scores, mut strangers, mut members) = (experiment.run(&model)?.scores()?, 0.0, 0.0);
+        let whole = experiment.run(&model)?;
+        let (scores, mut strangers, mut members) = (whole.scores()?, 0.0, 0.0);
+        let threshold = model.verification_threshold(risk, whole.people().len())?.score();
+        // Galleries of one: the shipped cohort alone normalises, and every other person's probe is a stranger's.
+        let alone = scores_alone(&experiment, &model)?;
+        let alone_threshold = model.identification_threshold(risk, 1)?.score();
         for half in 0..2 {
             let matrix = experiment.clone().open_set(half).run(&model)?;
-            let threshold = threshold(matrix.people().len())?;
+            let threshold = model.identification_threshold(risk, matrix.people().len())?.score();
             (strangers, members) =
                 (strangers + matrix.fpir(threshold) / 2.0, members + (1.0 - matrix.fnir(threshold)) / 2.0);
         }
         let rows = [
-            ("impostors accepted by verify", scores.fmr(threshold(1)?)),
-            ("members accepted by verify", 1.0 - scores.frr(threshold(1)?)),
+            ("impostors accepted by verify", scores.fmr(threshold)),
+            ("members accepted by verify", 1.0 - scores.frr(threshold)),
             ("strangers matched by identify", strangers),
             ("members identified", members),
+            ("strangers matched by a gallery of one", alone.fmr(alone_threshold)),
+            ("members accepted by a gallery of one", 1.0 - alone.frr(alone_threshold)),
+            ("EER of galleries of one", alone.eer()),
         ];
         findings.extend(
             rows.map(|(label, share)| Finding::new(format!("{label}, {}", protocol.name()), share, None)),
@@ -78,12 +85,33 @@ fn decisions(data: Dataset, _: &Sources, _: &Training) -> Result<Vec<Finding>, E
     Ok(findings)
 }
 
+fn scores_alone(experiment: &Experiment, model: &Recognizer) -> Result<Scores, Error> {
+    let embed =
+        |recording: &Labelled| Some(model.embed(&BeatTemplate::from_signal(recording.signal()).ok()?));
+    let people: Vec<_> = experiment.enrolment().chunk_by(|a, b| a.person() == b.person()).collect();
+    let enrolled: Vec<_> =
+        people.iter().map(|own| model.pool(&Vec::from_iter(own.iter().filter_map(embed)))).collect();
+    let mut matrix = ScoreMatrix::new(people.iter().map(|own| own[0].person()));
+    for (probe, embedding) in experiment.probes().iter().map(|probe| (probe.person(), embed(probe))) {
+        matrix.push(
+            probe,
+            enrolled
+                .iter()
+                .map(|person| embedding.as_ref().map_or(f64::NAN, |own| own.score(person)))
+                .collect(),
+        )?;
+    }
+    Ok(matrix.scores()?)
+}
+
 fn adapting(data: Dataset, _: &Sources, _: &Training) -> Result<Vec<Finding>, Error> {
     let (experiment, model) = (main_experiment(&data)?, Recognizer::embedding());
     let (mut missed, mut eer) = ([0.0; 2], [0.0; 2]);
     for half in 0..2 {
-        let adapted = experiment.clone().unseen(half);
-        let plain = adapted.clone().background(Vec::new());
+        let plain = experiment.clone().unseen(half).background(Vec::new());
+        let is_other =
+            |entry: &Entry| plain.enrolment().iter().all(|tested| tested.person() != entry.person());
+        let adapted = plain.clone().background(load_labelled(&data.clone().filter(is_other))?);
         for (index, matrix) in [plain.run(&model)?, adapted.run(&model)?].iter().enumerate() {
             missed[index] +=
                 (1.0 - matrix.rank(1)) * matrix.probes().len() as f64 / experiment.probes().len() as f64;

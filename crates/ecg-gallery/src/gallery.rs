@@ -97,7 +97,7 @@ impl Gallery {
     /// Sets the risk of a wrong match, as a fraction: that `verify` accepts an impostor, and that `identify`
     /// matches a stranger to anyone, whatever the gallery's size. It is not stored in the file.
     pub fn set_false_match_rate(&mut self, rate: f64) -> Result<(), GalleryError> {
-        self.model.threshold(rate, 1)?;
+        self.model.verification_threshold(rate, 1)?;
         self.false_match_rate = rate;
         Ok(())
     }
@@ -138,16 +138,15 @@ impl Gallery {
         }
     }
 
-    /// Whether the recording is of the named person. Nobody else is loaded.
+    /// Whether the recording is of the named person. However large the gallery, only that person and the
+    /// first hundred, who [normalise the score](ecg_models::Peers), are loaded.
     pub fn verify(&self, name: &str, recording: &impl ToTemplate) -> Result<Verification, GalleryError> {
-        let person = self.read(|db, _| store::person(db, &self.model, name))?;
+        let (person, (peers, enrolled)) =
+            self.read(|db, _| Ok((store::person(db, &self.model, name)?, store::peers(db, &self.model)?)))?;
         let template = recording.to_template()?;
-        let threshold = self.model.threshold(self.false_match_rate, 1)?;
-        Ok(Verification {
-            score: self.model.embed(&template).score(&person),
-            threshold,
-            quality: template.quality(),
-        })
+        let threshold = self.model.verification_threshold(self.false_match_rate, enrolled)?;
+        let score = peers.probe(self.model.embed(&template)).score(&peers.person(person));
+        Ok(Verification { score, threshold, quality: template.quality() })
     }
 
     /// Who the recording is of, if anyone, with the five most similar people.
@@ -163,8 +162,8 @@ impl Gallery {
     ) -> Result<Identification, GalleryError> {
         let template = recording.to_template()?;
         let index = self.index()?;
-        let threshold = self.model.threshold(self.false_match_rate, index.len())?;
-        let candidates = index.search(&self.model.embed(&template), count);
+        let threshold = self.model.identification_threshold(self.false_match_rate, index.len())?;
+        let candidates = index.search(self.model.embed(&template), count);
         Ok(Identification { candidates, threshold, quality: template.quality() })
     }
 

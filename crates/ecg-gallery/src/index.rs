@@ -1,23 +1,27 @@
 //! Exact search over everyone's embedding.
 
 use crate::Candidate;
-use ecg_models::Embedding;
+use ecg_models::{Embedding, Peers};
 use rayon::prelude::*;
 
 /// People that one thread searches at a time.
 const SHARE: usize = 8192;
 
-#[derive(Default)]
 pub(crate) struct Index {
+    peers: Peers,
     names: Vec<String>,
     /// Everyone's embedding values, end to end.
     values: Vec<f32>,
 }
 
 impl Index {
-    pub fn push(&mut self, name: String, embedding: &Embedding) {
+    pub fn new(peers: Peers) -> Self {
+        Self { peers, names: Vec::new(), values: Vec::new() }
+    }
+
+    pub fn push(&mut self, name: String, embedding: Embedding) {
         self.names.push(name);
-        self.values.extend_from_slice(embedding.values());
+        self.values.extend_from_slice(self.peers.person(embedding).values());
     }
 
     pub fn len(&self) -> usize {
@@ -25,7 +29,8 @@ impl Index {
     }
 
     /// The `count` best, at least one; among equals, whoever was enrolled first.
-    pub fn search(&self, probe: &Embedding, count: usize) -> Vec<Candidate> {
+    pub fn search(&self, probe: Embedding, count: usize) -> Vec<Candidate> {
+        let probe = self.peers.probe(probe);
         let (width, count) = (probe.values().len(), count.max(1));
         let keep_best = |found: &mut Vec<(f64, usize)>| {
             found.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));

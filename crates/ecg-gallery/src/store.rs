@@ -4,7 +4,7 @@ use crate::error::OrStorage;
 use crate::index::Index;
 use crate::{GalleryError, Person};
 use ecg_features::fiducial::BeatTemplate;
-use ecg_models::{Embedding, Recognizer};
+use ecg_models::{Embedding, Peers, Recognizer};
 use rusqlite::{Connection, OptionalExtension, Params, Row, params};
 
 type Result<T> = std::result::Result<T, GalleryError>;
@@ -134,10 +134,18 @@ pub(crate) fn people(db: &Connection) -> Result<Vec<Person>> {
     })
 }
 
+/// The gallery's peers, and how many they are.
+pub(crate) fn peers(db: &Connection, model: &Recognizer) -> Result<(Peers, usize)> {
+    let first = select(db, "SELECT embedding FROM people ORDER BY id LIMIT ?", [Peers::MAX as i64], |row| {
+        embedding(row, 0, model)
+    })?;
+    Ok((model.peers(&first), first.len()))
+}
+
 pub(crate) fn index(db: &Connection, model: &Recognizer) -> Result<Index> {
-    let mut index = Index::default();
+    let mut index = Index::new(peers(db, model)?.0);
     select(db, "SELECT name, embedding FROM people ORDER BY id", [], |row| {
-        index.push(row.get(0).or_storage()?, &embedding(row, 1, model)?);
+        index.push(row.get(0).or_storage()?, embedding(row, 1, model)?);
         Ok(())
     })?;
     Ok(index)

@@ -68,6 +68,10 @@ impl ModelFile {
         self.tensors.insert(name.into(), Stored { dtype, shape: values.shape().into(), bytes });
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.tensors.contains_key(name)
+    }
+
     /// A tensor of finite values, in standard layout.
     pub fn get<T: Sample, D: Dimension>(&self, name: &str) -> Result<Array<T, D>, ModelError> {
         let Stored { dtype, shape, bytes } =

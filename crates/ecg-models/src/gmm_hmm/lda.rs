@@ -54,8 +54,9 @@ impl Trainable for Lda {
         let (_, directions) = linalg::eigen(&spread.t().dot(&spread))?;
         let projection = whitening.dot(&directions.slice(s![.., ..FEATURES.min(names.len() - 1)]));
         // Sums run in memory order, so the layout must be that of a loaded model.
-let [centres, projection] = [means.dot(&projection), projection].map(|matrix| matrix.as_standard_layout().into_owned());
-Ok(Model::new(NAME, Discriminant { people: names, centres, projection }))
+        let [centres, projection] =
+            [means.dot(&projection), projection].map(|matrix| matrix.as_standard_layout().into_owned());
+        Ok(Model::new(NAME, Discriminant { people: names, centres, projection }))
     }
 }
 

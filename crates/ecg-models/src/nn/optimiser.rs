@@ -26,7 +26,9 @@ pub(super) fn step(
 ) -> Fallible<()> {
     let gradients = Tensor::f_run_backward(&[loss], &trained(weights).collect::<Vec<_>>(), false, false)?;
     let done = (step as f64 + 0.5) / (schedule.steps * schedule.epochs) as f64;
-    let annealing = (done / 0.1).min((step as f64 + 0.5) / MIN_WARM_UP).min(0.5 + 0.5 * (PI * (done - 0.1).max(0.0) / 0.9).cos());
+    let annealing = (done / 0.1)
+        .min((step as f64 + 0.5) / MIN_WARM_UP)
+        .min(0.5 + 0.5 * (PI * (done - 0.1).max(0.0) / 0.9).cos());
     let rate = schedule.learning_rate * if schedule.annealed { annealing } else { 1.0 };
     let _guard = tch::no_grad_guard();
     for ((weight, gradient), (first, second)) in

@@ -29,9 +29,17 @@ impl Threshold {
     pub fn is_extrapolated(self) -> bool {
         self.extrapolated
     }
+
+    pub(super) fn towards(self, other: Self, share: f64) -> Self {
+        Self {
+            score: self.score + share * (other.score - self.score),
+            extrapolated: self.extrapolated || other.extrapolated,
+        }
+    }
 }
 
 /// Entry `i` is the score that a share of `10^(-i / STEPS)` of the impostors reached.
+#[derive(Clone)]
 pub(super) struct Calibration(Array1<f64>);
 
 impl Calibration {
@@ -62,12 +70,12 @@ impl Calibration {
         Ok(Threshold { score, extrapolated: position > last })
     }
 
-    pub fn write(&self, file: &mut ModelFile) {
-        file.put("calibration", self.0.view());
+    pub fn write(&self, name: &str, file: &mut ModelFile) {
+        file.put(name, self.0.view());
     }
 
-    pub fn read(file: &ModelFile) -> Result<Self, ModelError> {
-        let table: Array1<f64> = file.get("calibration")?;
+    pub fn read(name: &str, file: &ModelFile) -> Result<Self, ModelError> {
+        let table: Array1<f64> = file.get(name)?;
         check_intact(table.len() > 1 && table.iter().is_sorted(), "the calibration").map(|()| Self(table))
     }
 }

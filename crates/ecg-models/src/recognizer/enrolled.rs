@@ -1,6 +1,6 @@
 //! A recogniser as a [`Method`]: learning people is enrolling them.
 
-use super::{Embedding, Recognizer};
+use super::{Embedding, Peers, Recognizer};
 use crate::traits::ByPerson;
 use crate::{Classifier, Labelled, Method, ModelError, Training};
 use ecg_dsp::Signal;
@@ -10,6 +10,7 @@ struct Enrolled {
     model: Recognizer,
     names: Vec<String>,
     people: Vec<Embedding>,
+    peers: Peers,
 }
 
 impl Method for Recognizer {
@@ -20,8 +21,10 @@ impl Method for Recognizer {
     fn fit(&self, recordings: &[Labelled], _: &Training) -> Result<Box<dyn Classifier>, ModelError> {
         let ByPerson { names, items } =
             ByPerson::extract(recordings, |signal| Ok([self.embed(&BeatTemplate::from_signal(signal)?)]));
-        let people = items.iter().map(|embeddings| self.pool(embeddings)).collect();
-        Ok(Box::new(Enrolled { model: self.clone(), names, people }))
+        let pooled: Vec<_> = items.iter().map(|embeddings| self.pool(embeddings)).collect();
+        let peers = self.peers(&pooled);
+        let people = pooled.into_iter().map(|person| peers.person(person)).collect();
+        Ok(Box::new(Enrolled { model: self.clone(), names, people, peers }))
     }
 
     /// [Adapts](Recognizer::adapt) to the background people first.
@@ -41,7 +44,7 @@ impl Classifier for Enrolled {
     }
 
     fn scores(&self, signal: &Signal) -> Result<Vec<f64>, ModelError> {
-        let probe = self.model.embed(&BeatTemplate::from_signal(signal)?);
+        let probe = self.peers.probe(self.model.embed(&BeatTemplate::from_signal(signal)?));
         Ok(self.people.iter().map(|person| probe.score(person)).collect())
     }
 }

@@ -2,6 +2,7 @@
 
 use super::calibration::Calibration;
 use super::cohort::Cohort;
+use super::peers::PeerCalibrations;
 use super::whitening::{Person, Whitening, direction};
 use super::{Embedding, Encoder, Learnt, Recognizer};
 use crate::error::check_count;
@@ -20,7 +21,7 @@ const BLOCK: usize = 110;
 /// The shrinkage and the weight of each part of the features. The network has whitened its part already.
 const PARTS: [(f64, f32); 2] = [(0.2, 0.5), (20.0, 1.0)];
 /// A few dozen people say little of a covariance, so adapting shrinks more.
-const ADAPTING_SHRINKAGE: f64 = 2.0;
+const ADAPTING_SHRINKAGE: f64 = 8.0;
 
 /// What is fixed before fitting.
 #[derive(Clone)]
@@ -59,26 +60,36 @@ impl Recipe {
 
     pub fn fit(self, people: &[Vec<BeatTemplate>]) -> Result<Recognizer, ModelError> {
         let parts: Vec<_> = self.encoder.parts().into_iter().zip(PARTS).collect();
-        self.fit_with(people, &|people| Whitening::fit(people, &parts))
+        // Peers cost the template model rank-1 accuracy, so it keeps to its cohort.
+        let among_peers = self.encoder.learnt.is_none().then(PeerCalibrations::default);
+        self.fit_with(people, &|people| Whitening::fit(people, &parts), among_peers)
     }
 
-    /// Fits on top of `base`, whose whitening stays as the prior.
+    /// Fits on top of `base`, which stays as the prior. Scores among peers need no new calibration.
     pub(super) fn adapt(
         self,
         base: &Whitening,
+        among_peers: &PeerCalibrations,
         people: &[Vec<BeatTemplate>],
     ) -> Result<Recognizer, ModelError> {
-        self.fit_with(people, &|people| base.adapt(people, ADAPTING_SHRINKAGE))
+        self.fit_with(people, &|people| base.adapt(people, ADAPTING_SHRINKAGE), Some(among_peers.clone()))
     }
 
-    fn fit_with(self, people: &[Vec<BeatTemplate>], fit: Fit) -> Result<Recognizer, ModelError> {
+    fn fit_with(
+        self,
+        people: &[Vec<BeatTemplate>],
+        fit: Fit,
+        among_peers: Option<PeerCalibrations>,
+    ) -> Result<Recognizer, ModelError> {
         let people: Vec<Person> = people
             .par_iter()
             .map(|own| own.iter().map(|template| self.encoder.encode(template)).collect())
             .collect();
         let (whitening, cohort) = self.fit_on(&people.iter().collect::<Vec<_>>(), fit)?;
         let calibration = self.calibrate(&people, fit)?;
-        Ok(Recognizer::assemble(self, whitening, cohort, calibration))
+        let whitened = || Vec::from_iter(people.iter().map(|person| whiten(&whitening, person)));
+        let among_peers = among_peers.unwrap_or_else(|| PeerCalibrations::fit(&whitened()));
+        Ok(Recognizer::assemble(self, whitening, cohort, calibration, among_peers))
     }
 
     fn fit_on(&self, people: &[&Person], fit: Fit) -> Result<(Whitening, Cohort), ModelError> {

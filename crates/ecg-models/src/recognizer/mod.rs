@@ -6,6 +6,7 @@ mod embedding;
 mod encoder;
 mod enrolled;
 mod fit;
+mod peers;
 mod whitening;
 
 pub use calibration::Threshold;
@@ -19,6 +20,8 @@ use crate::{Labelled, ModelError, template};
 use calibration::Calibration;
 use cohort::Cohort;
 use ecg_features::fiducial::BeatTemplate;
+use peers::PeerCalibrations;
+pub use peers::Peers;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 use whitening::Whitening;
@@ -28,7 +31,7 @@ use whitening::Whitening;
 /// ```
 /// let model = ecg_models::Recognizer::default();
 /// // Searching more people takes a higher score for the same risk.
-/// assert!(model.threshold(0.01, 100)?.score() > model.threshold(0.01, 1)?.score());
+/// assert!(model.identification_threshold(0.01, 9)?.score() > model.verification_threshold(0.01, 9)?.score());
 /// # Ok::<(), ecg_models::ModelError>(())
 /// ```
 #[derive(Clone)]
@@ -40,6 +43,7 @@ struct Parts {
     whitening: Whitening,
     cohort: Cohort,
     calibration: Calibration,
+    among_peers: PeerCalibrations,
 }
 
 fn shipped(bytes: &[u8]) -> Recognizer {
@@ -82,7 +86,7 @@ impl Recognizer {
     /// It needs at least 20 people with two or more recordings each from that device, best on different days.
     /// They need not be the people who will be enrolled. The result holds one vector for each of them.
     pub fn adapt(&self, recordings: &[Labelled]) -> Result<Self, ModelError> {
-        self.0.recipe.clone().adapt(&self.0.whitening, &templates_by_person(recordings)?)
+        self.0.recipe.clone().adapt(&self.0.whitening, &self.0.among_peers, &templates_by_person(recordings)?)
     }
 
     /// The kind of model, such as `template`.
@@ -110,10 +114,36 @@ impl Recognizer {
         self.0.cohort.place(whitening::direction(self.dimensions(), embeddings.iter().map(Embedding::vector)))
     }
 
-    /// The score at which a stranger, compared with `people` enrolled people, matches any of them with
-    /// probability `false_match_rate`. Use one person for verification.
-    pub fn threshold(&self, false_match_rate: f64, people: usize) -> Result<Threshold, ModelError> {
-        self.0.calibration.threshold(false_match_rate, people)
+    /// What normalises the scores of a gallery, from its people in order of enrolment.
+    pub fn peers(&self, people: &[Embedding]) -> Peers {
+        let fitting = people.iter().map(Embedding::vector).filter(|vector| vector.len() == self.dimensions());
+        self.0.among_peers.peers(&fitting.take(Peers::MAX).collect::<Vec<_>>())
+    }
+
+    /// The score that an impostor reaches with probability `false_match_rate`, in a gallery of `enrolled` people
+    /// whose [`peers`](Self::peers) normalise it.
+    pub fn verification_threshold(
+        &self,
+        false_match_rate: f64,
+        enrolled: usize,
+    ) -> Result<Threshold, ModelError> {
+        self.threshold(false_match_rate, 1, enrolled)
+    }
+
+    /// The score that a stranger reaches with any of `enrolled` people with probability `false_match_rate`.
+    pub fn identification_threshold(
+        &self,
+        false_match_rate: f64,
+        enrolled: usize,
+    ) -> Result<Threshold, ModelError> {
+        self.threshold(false_match_rate, enrolled, enrolled)
+    }
+
+    fn threshold(&self, rate: f64, searched: usize, enrolled: usize) -> Result<Threshold, ModelError> {
+        self.0
+            .among_peers
+            .threshold(rate, searched, enrolled)
+            .unwrap_or_else(|| self.0.calibration.threshold(rate, searched))
     }
 
     /// Reads a model that [`Recognizer::save`] wrote.
@@ -136,8 +166,14 @@ impl Recognizer {
         self.0.to_file().to_bytes()
     }
 
-    fn assemble(recipe: Recipe, whitening: Whitening, cohort: Cohort, calibration: Calibration) -> Self {
-        let mut parts = Parts { id: String::new(), recipe, whitening, cohort, calibration };
+    fn assemble(
+        recipe: Recipe,
+        whitening: Whitening,
+        cohort: Cohort,
+        calibration: Calibration,
+        among_peers: PeerCalibrations,
+    ) -> Self {
+        let mut parts = Parts { id: String::new(), recipe, whitening, cohort, calibration, among_peers };
         parts.id = format!("{}-{:08x}", parts.recipe.kind, parts.to_file().checksum());
         Self(Arc::new(parts))
     }
@@ -154,7 +190,14 @@ impl Recognizer {
             "a size",
         )?;
         let id = format!("{}-{:08x}", recipe.kind, file.checksum());
-        Ok(Self(Arc::new(Parts { id, recipe, whitening, cohort, calibration: Calibration::read(file)? })))
+        Ok(Self(Arc::new(Parts {
+            id,
+            recipe,
+            whitening,
+            cohort,
+            calibration: Calibration::read("calibration", file)?,
+            among_peers: PeerCalibrations::read(file)?,
+        })))
     }
 }
 
@@ -170,7 +213,8 @@ impl Parts {
         let mut file = self.recipe.to_file();
         self.whitening.write(&mut file);
         self.cohort.write(&mut file);
-        self.calibration.write(&mut file);
+        self.calibration.write("calibration", &mut file);
+        self.among_peers.write(&mut file);
         file
     }
 }

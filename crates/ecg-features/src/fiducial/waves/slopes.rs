@@ -106,7 +106,8 @@ impl Beats<'_> {
         beat[..previous].fill(levels.0);
         beat[room.end..].fill(levels.1);
         // The dip right after a T wave is no P wave.
-let earliest = (room.start + count(0.035)).max(room.end - count(1.5 * pr_interval(local_interval(self.peaks, index))));
+        let earliest = (room.start + count(0.035))
+            .max(room.end - count(1.5 * pr_interval(local_interval(self.peaks, index))));
         let shape = Shape {
             width: count(0.05),
             least: MIN_HEIGHT * height,
