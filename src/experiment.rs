@@ -207,12 +207,16 @@ impl Experiment {
             false => classifier.scores(probe.signal()).map(|scores| vec![Some(scores)]),
         };
         let scored: Vec<_> = self.probes.par_iter().map(attempts).collect();
+        // A refused recording weighs as much as its windows would have, at the others' windows a second.
+        let paces = self.probes.iter().zip(&scored).filter_map(|(probe, windows)| {
+            Some(windows.as_ref().ok()?.len() as f64 / probe.signal().duration())
+        });
+        let pace = ecg_dsp::stats::median(&mut Vec::from_iter(paces));
         let mut matrix = ScoreMatrix::new(people);
         for (probe, attempts) in self.probes.iter().zip(scored) {
             let attempts = match attempts {
-                // A refused recording must not weigh less than its windows would have.
                 Err(ModelError::Refused(_)) if self.windowed => {
-                    vec![None; probe.signal().windows(10.0).len()]
+                    vec![None; ((probe.signal().duration() * pace).round() as usize).max(1)]
                 }
                 Err(ModelError::Refused(_)) => vec![None],
                 attempts => attempts?,

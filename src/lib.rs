@@ -37,7 +37,7 @@ pub use ecg_io::read;
 pub use error::Error;
 pub use experiment::{Experiment, load_labelled, standard_protocols};
 pub use plot::plot;
-pub use score_file::load_scores;
+pub use score_file::{ScoreTable, load_scores};
 
 /// The names that most programs need.
 pub mod prelude {

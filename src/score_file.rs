@@ -5,9 +5,33 @@ use ecg_eval::{ScoreMatrix, Scores};
 use std::collections::HashMap;
 use std::path::Path;
 
-/// Reads a [table of scores](ecg_io::read_scores). It also gives a matrix if the table names probes and people
-/// and compares each probe with each person once.
-pub fn load_scores(path: impl AsRef<Path>) -> Result<(Scores, Option<ScoreMatrix>), Error> {
+/// A table of scores, ready for the metrics.
+#[derive(Debug, Clone, PartialEq)]
+pub struct ScoreTable {
+    scores: Scores,
+    matrix: Option<ScoreMatrix>,
+    named: bool,
+}
+
+impl ScoreTable {
+    /// Every row as a verification attempt.
+    pub fn scores(&self) -> &Scores {
+        &self.scores
+    }
+
+    /// The matrix, if the table names probes and people, and compares each probe with each person once.
+    pub fn matrix(&self) -> Option<&ScoreMatrix> {
+        self.matrix.as_ref()
+    }
+
+    /// Whether the table names probes and people.
+    pub fn has_names(&self) -> bool {
+        self.named
+    }
+}
+
+/// Reads a [table of scores](ecg_io::read_scores).
+pub fn load_scores(path: impl AsRef<Path>) -> Result<ScoreTable, Error> {
     let (mut classes, mut pairs) = ([Vec::new(), Vec::new()], Vec::new());
     let [mut probes, mut people] = [(); 2].map(|()| HashMap::<String, usize>::new());
     ecg_io::read_scores(path, |row| {
@@ -22,7 +46,7 @@ pub fn load_scores(path: impl AsRef<Path>) -> Result<(Scores, Option<ScoreMatrix
     pairs.sort_by_key(|&(probe, person, ..)| (probe, person));
     let repeats = pairs.windows(2).any(|two| (two[0].0, two[0].1) == (two[1].0, two[1].1));
     if pairs.is_empty() || repeats || Some(pairs.len()) != probes.len().checked_mul(people.len()) {
-        return Ok((scores, None));
+        return Ok(ScoreTable { scores, matrix: None, named: !pairs.is_empty() });
     }
     let mut names: Vec<String> = people.keys().cloned().collect();
     names.sort_by_key(|name| people[name]);
@@ -35,7 +59,7 @@ pub fn load_scores(path: impl AsRef<Path>) -> Result<(Scores, Option<ScoreMatrix
             .map_or_else(|| format!("\n{}", row[0].0), |own| names[own].clone());
         matrix.push(&own, row.iter().map(|pair| pair.2).collect())?;
     }
-    Ok((scores, Some(matrix)))
+    Ok(ScoreTable { scores, matrix: Some(matrix), named: true })
 }
 
 fn index(known: &mut HashMap<String, usize>, name: &str) -> usize {

@@ -9,13 +9,14 @@ use crate::{Autocorrelation, Boundary, Dct, Resampler, Sample, stats};
 
 type Cascade<T> = fn(&[Section<T>], &mut [State<T>], &mut [T]);
 type Pair<T> = (T, T);
+type Split<T> = fn(&Bank<T>, &[T], Boundary) -> Pair<Vec<T>>;
 type Merge<T> = fn(&Bank<T>, &[T], &[T], usize, Boundary) -> Vec<T>;
 
 pub struct Kernels<T> {
     pub(crate) filter_forward: Cascade<T>,
     pub(crate) filter_backward: Cascade<T>,
     pub(crate) resample: fn(&Resampler<T>, &[T], &mut [T]),
-    pub(crate) split: fn(&Bank<T>, &[T], Boundary) -> Pair<Vec<T>>,
+    pub(crate) split: Split<T>,
     pub(crate) merge: Merge<T>,
     pub(crate) plan_autocorrelation: fn(usize, usize) -> Autocorrelation<T>,
     pub(crate) plan_dct: fn(usize) -> Dct<T>,

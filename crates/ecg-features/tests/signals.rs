@@ -7,6 +7,8 @@ use ecg_io::Simulation;
 use rand::{RngExt, SeedableRng};
 use std::f64::consts::TAU;
 
+type Fault<'a> = &'a dyn Fn(usize, f64) -> f64;
+
 fn changed(signal: &Signal, change: impl Fn(usize, f64) -> f64) -> Signal {
     let samples: Vec<f64> = signal.samples().iter().enumerate().map(|(i, &x)| change(i, x)).collect();
     Signal::new(samples, signal.rate()).unwrap()
@@ -84,7 +86,7 @@ fn faults_leave_the_template_as_it_was() {
         beats.iter().map(|&beat| (-((i as f64 - beat as f64 - 130.0) / 25.0).powi(2)).exp()).sum::<f64>()
     };
     assert_beats(&changed(clean, |i, x| x + 1.6 * t_wave(i)), beats);
-    let faults: [(&str, &dyn Fn(usize, f64) -> f64); 9] = [
+    let faults: [(&str, Fault); 9] = [
         ("50 Hz", &|i, x| x + (TAU * 50.0 * i as f64 / 500.0).sin()),
         ("60 Hz", &|i, x| x + (TAU * 60.0 * i as f64 / 500.0).sin()),
         ("wander", &|i, x| x + 2.0 * (TAU * 0.2 * i as f64 / 500.0).sin()),

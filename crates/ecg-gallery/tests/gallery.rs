@@ -3,7 +3,7 @@
 use ecg_dsp::Signal;
 use ecg_gallery::{Gallery, GalleryError};
 use ecg_io::Simulation;
-use ecg_models::{Labelled, Recognizer};
+use ecg_models::{Labelled, Method, Recognizer, Training};
 use std::path::{Path, PathBuf};
 
 fn record(person: u64, day: u64) -> Signal {
@@ -138,4 +138,43 @@ fn foreign_newer_and_damaged_files_are_reported_and_left_alone() {
         assert!(message.contains(cause), "{cause}: {message}");
         assert_eq!(std::fs::read(&path).unwrap(), bytes);
     }
+}
+
+#[test]
+fn verify_identify_and_evaluation_agree_at_every_size_of_gallery() {
+    let short = |person, day| {
+        Simulation::person(person).day(day).rate(250.0).duration(6.0).record().unwrap().into_signal()
+    };
+    let people: Vec<Labelled> =
+        (0..105).map(|person| Labelled::new(person.to_string(), short(person, 0))).collect();
+    let (mut gallery, mut enrolled) = (Gallery::in_memory().unwrap(), 0);
+    for size in [1, 24, 25, 105] {
+        gallery.enroll_batch(people[enrolled..size].iter().map(|own| (own.person(), own.signal()))).unwrap();
+        enrolled = size;
+        let (last, probe) = (people[size - 1].person(), short(size as u64 - 1, 3));
+        let found = gallery.identify_top(&probe, size).unwrap();
+        let identified =
+            found.candidates().iter().find(|candidate| candidate.name() == last).unwrap().score();
+        let evaluated =
+            Recognizer::default().fit(&people[..size], &Training::new()).unwrap().scores(&probe).unwrap()
+                [size - 1];
+        assert_eq!([gallery.verify(last, &probe).unwrap().score(), evaluated], [identified; 2]);
+    }
+}
+
+/// The files were written by the release that introduced their format, from simulated people, and never change.
+#[test]
+fn files_of_format_version_1_still_open() {
+    let (_folder, path) = new_path();
+    std::fs::write(&path, include_bytes!("data/gallery-v1.db")).unwrap();
+    let mut gallery = Gallery::open_existing(&path).unwrap();
+    assert_eq!(
+        Vec::from_iter(gallery.people().unwrap().iter().map(|p| (p.name(), p.recordings()))),
+        [("Zoë", 2), ("b", 1)]
+    );
+    assert_eq!(gallery.identify(&record(0, 5)).unwrap().best_match(), Some("Zoë"));
+    gallery
+        .set_model(Recognizer::from_bytes(include_bytes!("data/template-v1.safetensors")).unwrap())
+        .unwrap();
+    assert_eq!(gallery.identify(&record(1, 5)).unwrap().candidates()[0].name(), "b");
 }

@@ -166,10 +166,10 @@ impl Simulation {
                 let (centre, widths) = (beat + wave.time * stretch, wave.widths.map(|width| width * stretch));
                 let height = wave.height * (1.0 + 0.04 * breathing(beat));
                 let index = |time: f64| ((time * self.rate) as usize).min(samples.len());
-                for i in index(centre - 5.0 * widths[0])..index(centre + 5.0 * widths[1]) {
+                let reach = index(centre - 5.0 * widths[0])..index(centre + 5.0 * widths[1]);
+                for (i, sample) in reach.clone().zip(&mut samples[reach]) {
                     let offset = i as f64 / self.rate - centre;
-                    samples[i] +=
-                        height * (-0.5 * (offset / widths[usize::from(offset > 0.0)]).powi(2)).exp();
+                    *sample += height * (-0.5 * (offset / widths[usize::from(offset > 0.0)]).powi(2)).exp();
                 }
             }
             let position = (beat * self.rate).round();

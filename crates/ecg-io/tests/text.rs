@@ -32,6 +32,7 @@ fn files_that_state_their_rate_need_no_option() {
     let comma = |x: f64| format!("{x:.3}").replace('.', ",");
     for text in [
         table("time,ecg\n", |_, t, x| format!("{t:.3},{x}")),
+        table("time,ecg\n", |i, t, x| if i == 7 { format!(",{x}") } else { format!("{t:.3},{x}") }),
         table("", |_, t, x| format!("  {t:.3}   {x}")),
         table("Messung vom 3.4.2021;;\n;;\nZeit [s];Atmung (Resp);EKG\n", |i, t, x| {
             format!("{};{};{}", comma(t), i % 7, comma(x))
@@ -119,6 +120,11 @@ fn what_cannot_be_read_names_the_cause() {
         ("\0\x01\x02\x03binary".into(), "neither text"),
         (table("", |i, _, x| if i == 41 { "1.2.3".into() } else { x.to_string() }), "line 42"),
         (table("t,ecg\n", |_, t, x| format!("{t},{x}")) + "0.4", "cut short"),
+        (
+            table("time,ecg\n", |i, t, x| if i == 0 { format!("about 0,{x}") } else { format!("{t},{x}") }),
+            "line 2",
+        ),
+        (table("time,other,ecg\n", |i, t, x| format!("{t},{},({})", i % 3, x.abs())), "line 2"),
         (table("t,resp\n", |_, t, x| format!("{t},{x}")), "no ECG lead"),
         (table("", |_, t, _| t.to_string()), "only times"),
     ] {

@@ -1,6 +1,6 @@
 //! `score`.
 
-use crate::output::{Output, Status, in_file, percent};
+use crate::output::{Output, Status, in_file, note, percent};
 use anyhow::Result;
 use ecg_biometrics::eval::ScoreMatrix;
 use ecg_biometrics::{Error, load_scores};
@@ -8,8 +8,14 @@ use serde_json::json;
 use std::path::Path;
 
 pub fn run(file: &Path, out: &Output) -> Result<Status> {
-    let (scores, matrix) = load_scores(file)
+    let table = load_scores(file)
         .map_err(|error| if let Error::Read(_) = error { error.into() } else { in_file(file)(error) })?;
+    let (scores, matrix) = (table.scores(), table.matrix());
+    if table.has_names() && matrix.is_none() {
+        note(
+            "warning: no ranks, since not every probe meets every person exactly once; check how the names are spelt",
+        );
+    }
     let (genuine, impostor, refused) =
         (scores.genuine().len(), scores.impostor().len(), scores.failure_to_acquire());
     let (eer, auc, d_prime, cllr) = (scores.eer(), scores.auc(), scores.d_prime(), scores.cllr());

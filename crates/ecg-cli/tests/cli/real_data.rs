@@ -58,3 +58,26 @@ fn the_classical_papers_hold_their_floors_and_are_not_run_twice() {
     assert!(matches!(first_figures("ga-bpnn")[..], [ptbdb, nsrdb] if ptbdb >= 0.976 && nsrdb == 1.0));
     assert!(!desk.run_with("reproduce --only ga-bpnn", &[data()]).stderr.contains("epoch"));
 }
+
+#[test]
+#[ignore = "needs ECG_DATA"]
+fn the_embedding_model_holds_its_figures_and_its_stated_risk() {
+    let [heartprint, ecg_id] = ["heartprint", "ecgiddb"].map(|dataset| evaluate(dataset, ""));
+    assert_floor(&heartprint[0], 231, 0.89, 0.03);
+    // The goal for this EER is 4.5%; docs/model-card.md has the shortfall.
+    assert_floor(&heartprint[1], 111, 0.82, 0.065);
+    assert_floor(&ecg_id[0], 83, 0.92, 0.02);
+    assert_floor(&ecg_id[1], 89, 0.966, 0.018);
+
+    let studies = Desk::new().run_with("reproduce --json --only embedding-decisions", &[data()]).json();
+    let findings: Vec<&Value> =
+        studies.iter().flat_map(|study| study["findings"].as_array().unwrap()).collect();
+    for (label, count, most) in [("impostors accepted", 4, 0.02), ("strangers matched", 8, 0.03)] {
+        let shares: Vec<f64> = findings
+            .iter()
+            .filter(|f| f["label"].as_str().unwrap().starts_with(label))
+            .map(|f| f["ours"].as_f64().unwrap())
+            .collect();
+        assert!(shares.len() == count && shares.iter().all(|&share| share <= most), "{label}: {shares:?}");
+    }
+}

@@ -4,6 +4,7 @@ use super::cell::{Cell, DecimalMark, not_a_number, unquote};
 use super::dialect::{Dialect, Line, is_comment};
 use super::preamble;
 use crate::ReadErrorKind;
+use crate::lead::is_ecg;
 
 /// A row with more numbers than this is a signal of its own, if the table is wider than it is long.
 const MAX_CHANNELS: usize = 64;
@@ -72,7 +73,13 @@ impl<'a> Table<'a> {
             };
             begins && !labelled() && cells.all(|(cell, _)| Cell::parse(cell, dialect.mark) != Cell::Text)
         };
-        let first = first_row(&lines, is_samples, |line| shape(dialect, line).is_empty());
+        let is_damaged = |line: &str| {
+            usual.len() > 1
+                && shape(dialect, line).contains(&true)
+                && dialect.split(line).count() == usual.len()
+                && preamble::rate(&[line]).is_none()
+        };
+        let first = first_row(&lines, is_samples, |line| shape(dialect, line).is_empty(), is_damaged);
         let has_values = |line: &Line| is_samples(line) || shape(dialect, line.1).first() == Some(&true);
         let mut end = lines.iter().rposition(has_values).map_or(first, |last| (last + 1).max(first));
         if lines.len() - end > MAX_FOOTER {
@@ -93,11 +100,24 @@ impl<'a> Table<'a> {
 }
 
 /// The first row of samples. A few numbers above a line of names belong to the preamble.
-fn first_row(lines: &[Line], is_samples: impl Fn(&Line) -> bool, is_text: impl Fn(&str) -> bool) -> usize {
+fn first_row(
+    lines: &[Line],
+    is_samples: impl Fn(&Line) -> bool,
+    is_text: impl Fn(&str) -> bool,
+    is_damaged: impl Fn(&str) -> bool,
+) -> usize {
     let first = lines.iter().position(&is_samples).unwrap_or(lines.len());
     let is_heading = |line: &Line| {
         !is_comment(line.1) && !is_samples(line) && is_text(line.1) && preamble::names_a_signal(line.1)
     };
+    // A damaged row right under the names is still a row, and must not pass for part of the preamble.
+    if first >= 2
+        && is_heading(&lines[first - 2])
+        && !is_comment(lines[first - 1].1)
+        && is_damaged(lines[first - 1].1)
+    {
+        return first - 1;
+    }
     let heading = lines.iter().enumerate().skip(first).take(4).find(|(_, line)| is_heading(line));
     heading.and_then(|(at, _)| Some(at + lines[at..].iter().position(&is_samples)?)).unwrap_or(first)
 }
@@ -126,6 +146,23 @@ fn read_columns(
     usual: &[bool],
     preamble: &[&str],
 ) -> Result<Vec<Column>, ReadErrorKind> {
+    if let Some(&(_, text)) = rows.first() {
+        // An ECG column that is mostly unreadable must not give way to another column.
+        let all = preamble::headings(preamble, dialect, dialect.split(text).count());
+        for index in
+            (0..all.len()).filter(|&index| usual.get(index) != Some(&true) && is_ecg(&all[index].name))
+        {
+            let is_garbled = |cell: &&str| {
+                Cell::parse(cell, dialect.mark) == Cell::Text && cell.contains(|c: char| c.is_ascii_digit())
+            };
+            if let Some((line, cell)) = rows
+                .iter()
+                .find_map(|&(line, text)| Some((line, dialect.split(text).nth(index).filter(is_garbled)?)))
+            {
+                return Err(not_a_number(line, cell));
+            }
+        }
+    }
     let mut columns = preamble::headings(preamble, dialect, usual.len());
     let named = columns.iter().any(|column| !column.name.is_empty());
     for &(line, text) in rows {

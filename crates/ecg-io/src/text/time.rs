@@ -71,7 +71,12 @@ impl Timeline {
 
     fn of(column: &Column) -> Option<Self> {
         let past_midnight = |step: f64| if column.is_clock && step < -DAY / 2.0 { step + DAY } else { step };
-        let steps: Vec<f64> = column.values.windows(2).map(|pair| past_midnight(pair[1] - pair[0])).collect();
+        let mut steps: Vec<f64> =
+            column.values.windows(2).map(|pair| past_midnight(pair[1] - pair[0])).collect();
+        // A row whose time is missing is taken to follow at the usual step.
+        let usual =
+            stats::median(&mut steps.iter().copied().filter(|step| !step.is_nan()).collect::<Vec<_>>());
+        steps.iter_mut().filter(|step| step.is_nan()).for_each(|step| *step = usual);
         if !steps.iter().all(|step| (0.0..f64::MAX).contains(step)) {
             return None;
         }

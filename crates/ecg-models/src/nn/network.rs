@@ -38,9 +38,12 @@ pub(crate) struct Network {
 /// For each layer its tensors: weight and bias, and for batch normalisation also mean and variance.
 pub(crate) type Weights = Vec<Vec<ArrayD<f32>>>;
 
+/// The shape of each of a layer's tensors.
+type Shapes = Vec<Vec<usize>>;
+
 impl Layer {
     /// The shapes of the layer's output and of its tensors, if it can take this input.
-    fn shapes(self, [inputs, len]: [usize; 2]) -> Option<([usize; 2], Vec<Vec<usize>>)> {
+    fn shapes(self, [inputs, len]: [usize; 2]) -> Option<([usize; 2], Shapes)> {
         Some(match self {
             Self::Convolution { channels, kernel, stride, groups } => {
                 let [channels, kernel, stride, groups] = [channels, kernel, stride, groups].map(usize::from);
@@ -61,7 +64,7 @@ impl Layer {
 
 impl Network {
     /// The number of outputs, and the shapes of each layer's tensors.
-    pub fn shapes(&self) -> Result<(usize, Vec<Vec<Vec<usize>>>), ModelError> {
+    pub fn shapes(&self) -> Result<(usize, Vec<Shapes>), ModelError> {
         let fits = |shape: &[usize]| {
             shape
                 .iter()

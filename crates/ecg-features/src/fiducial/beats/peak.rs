@@ -23,8 +23,9 @@ pub(super) fn locate<T: Sample>(samples: &[T], envelope: &Envelope, beats: &[usi
         let ends = [beat - reach - 1, beat - reach, beat + reach, beat + reach + 1];
         let baseline = ends.map(|i| level[i]).iter().sum::<f32>() / 4.0;
         let mut found = Deflections { up: (beat, f32::MIN), down: (beat, f32::MIN) };
-        for i in (beat - reach).max(*padding)..(beat + reach + 1).min(level.len() - padding) {
-            let size = level[i] - baseline;
+        let search = (beat - reach).max(*padding)..(beat + reach + 1).min(level.len() - padding);
+        for (i, x) in search.clone().zip(&level[search.start..]) {
+            let size = x - baseline;
             found.up = if size > found.up.1 { (i, size) } else { found.up };
             found.down = if -size > found.down.1 { (i, -size) } else { found.down };
         }

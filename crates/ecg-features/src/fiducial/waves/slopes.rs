@@ -1,4 +1,4 @@
-//! The default delineation. Its constants were tuned on half of the LUDB records at hand; see docs/results.md.
+//! The default delineation. Its constants were tuned on half of the LUDB records at hand; see docs/signals.md.
 
 use super::hump::{Shape, Smoother};
 use super::{Points, RATE, count, local_interval, pr_interval, qt_limit};
