@@ -47,3 +47,8 @@ pub mod prelude {
     pub use ecg_io::{Dataset, DatasetKind, ReadOptions, Simulation};
     pub use ecg_models::{Classifier, Device, Labelled, Method, Model, Recognizer, Trainable, Training};
 }
+
+/// Keeps the README's example compiling.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

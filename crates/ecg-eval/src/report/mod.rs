@@ -7,7 +7,7 @@ use crate::{EvalError, ScoreMatrix};
 
 const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;color:#1c2430;max-width:62rem;margin:2rem auto;padding:0 1rem}\
     h2{border-bottom:1px solid #ccd3dc;margin-top:2.5rem}h3{margin:1.2rem 0 .3rem;font-size:1rem}\
-    table{border-collapse:collapse}th,td{text-align:left;padding:.1rem 1.2rem .1rem 0;vertical-align:top;overflow-wrap:anywhere}\
+    table{border-collapse:collapse}th,td{text-align:left;padding:.1rem 1.2rem .1rem 0;vertical-align:top;overflow-wrap:break-word}\
     th{font-weight:500;color:#566273}.grid{display:grid;grid-template-columns:repeat(auto-fit,minmax(22rem,1fr));gap:0 2rem}\
     svg{width:100%;font-size:12px}.warning{background:#fff3d6;border-left:4px solid #d99000;padding:.5rem 1rem}";
 const WORST: usize = 10;
