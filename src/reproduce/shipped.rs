@@ -34,9 +34,24 @@ pub(super) fn studies() -> Vec<Study> {
         ));
     }
     studies.extend([
-        Study::new("embedding-adapting", DatasetKind::Heartprint, "adapted on all sessions of half the people, tested from 1 to 2 on the others, both ways round", adapting),
-        Study::new("embedding-exercise", DatasetKind::Stdb, "enrolled on the slowest third of each record; chest leads, which the model never saw", exercise),
-        Study::new("ablation", DatasetKind::Lead1, "trained without CYBHi's 91 people; they enrol on one row, and the 30 with a second session probe", ablation),
+        Study::new(
+            "embedding-adapting",
+            DatasetKind::Heartprint,
+            "adapted on all sessions of half the people, tested from 1 to 2 on the others, both ways round",
+            adapting,
+        ),
+        Study::new(
+            "embedding-exercise",
+            DatasetKind::Stdb,
+            "enrolled on the slowest third of each record; chest leads, which the model never saw",
+            exercise,
+        ),
+        Study::new(
+            "ablation",
+            DatasetKind::Lead1,
+            "trained without CYBHi's 91 people; they enrol on one row, and those with a second session probe",
+            ablation,
+        ),
     ]);
     studies
 }
@@ -191,16 +206,18 @@ fn ablation(data: Dataset, sources: &Sources, training: &Training) -> Result<Vec
     let (validation, train): (Vec<_>, Vec<_>) =
         load_labelled(&data)?.into_iter().partition(|recording| number(recording) <= LAST_VALIDATION_PERSON);
     let people: Vec<&[Labelled]> = validation.chunk_by(|a, b| a.person() == b.person()).collect();
+    // A few people's rows overlap across their two sessions, which the audit would refuse.
+    let has_two_sessions = |own: &&&[Labelled]| {
+        number(&own[0]) >= FIRST_WITH_TWO_SESSIONS
+            && Experiment::new(own[..5].into(), own[5..].into()).leaks().is_empty()
+    };
+    let probed: Vec<_> = people.iter().filter(has_two_sessions).collect();
     let measure = |label: &str, model: Recognizer| -> Result<[Finding; 2], Error> {
         let mut pooled = ScoreMatrix::new(people.iter().map(|own| own[0].person()));
         for row in [0, 2, 4, 5, 7, 9] {
             let other_session =
                 |own: &&[Labelled]| if row < 5 { own[5..].to_vec() } else { own[..5].to_vec() };
-            let probes = people
-                .iter()
-                .filter(|own| number(&own[0]) >= FIRST_WITH_TWO_SESSIONS)
-                .flat_map(other_session)
-                .collect();
+            let probes = probed.iter().copied().flat_map(other_session).collect();
             let matrix =
                 Experiment::new(people.iter().map(|own| own[row].clone()).collect(), probes).run(&model)?;
             matrix.probes().try_for_each(|(person, scores)| pooled.push(person, scores.into()))?;
