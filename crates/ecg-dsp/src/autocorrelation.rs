@@ -1,7 +1,9 @@
 use crate::error::{check_length, check_range, check_transform_length};
+use crate::simd::level;
 use crate::{DspError, Sample};
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use fearless_simd::dispatch;
 use rustfft::num_complex::Complex;
+use rustfft::{Fft, FftPlanner};
 use std::sync::Arc;
 
 /// The autocorrelation `r[k] = sum of x[i] * x[i + k]`, by FFT, for signals of one length.
@@ -15,15 +17,17 @@ use std::sync::Arc;
 pub struct Autocorrelation<T = f64> {
     len: usize,
     lags: usize,
-    forward: Arc<dyn RealToComplex<T>>,
-    inverse: Arc<dyn ComplexToReal<T>>,
+    forward: Arc<dyn Fft<T>>,
+    inverse: Arc<dyn Fft<T>>,
+    /// For each bin, the factor that advances a signal by one step.
+    turns: Vec<Complex<T>>,
 }
 
 /// Working memory for [`Autocorrelation::apply_into`]; it grows to fit any plan.
 #[derive(Debug, Clone, Default)]
 pub struct AutocorrelationScratch<T = f64> {
-    time: Vec<T>,
-    spectrum: Vec<Complex<T>>,
+    packed: Vec<Complex<T>>,
+    mirrored: Vec<Complex<T>>,
     fft: Vec<Complex<T>>,
 }
 
@@ -39,8 +43,16 @@ impl<T: Sample> Autocorrelation<T> {
         // Padding keeps the circular correlation from wrapping round; these factors transform fastest.
         let padded = |odd: usize| odd * (len + lags - 1).div_ceil(odd).next_power_of_two().max(2);
         let size = padded(1).min(padded(3)).min(padded(9));
-        let mut planner = RealFftPlanner::new();
-        Self { len, lags, forward: planner.plan_fft_forward(size), inverse: planner.plan_fft_inverse(size) }
+        let (mut planner, half) = (FftPlanner::new(), size / 2);
+        let turn = |bin: usize| (std::f64::consts::TAU * bin as f64 / half as f64).sin_cos();
+        let turns = (0..half).map(turn).map(|(sin, cos)| Complex::new(T::of(cos), T::of(sin))).collect();
+        Self {
+            len,
+            lags,
+            turns,
+            forward: planner.plan_fft_forward(half),
+            inverse: planner.plan_fft_inverse(half),
+        }
     }
 
     /// The autocorrelation at each planned lag, not normalised.
@@ -59,20 +71,49 @@ impl<T: Sample> Autocorrelation<T> {
     ) -> Result<(), DspError> {
         check_length(self.len, samples.len())?;
         check_length(self.lags, output.len())?;
-        let AutocorrelationScratch { time, spectrum, fft } = scratch;
-        let size = self.forward.len();
-        time.clear();
-        time.extend_from_slice(samples);
-        time.resize(size, T::zero());
-        spectrum.resize(size / 2 + 1, Complex::default());
-        fft.resize(self.forward.get_scratch_len().max(self.inverse.get_scratch_len()), Complex::default());
-        // The transforms fail only on buffers of other lengths, or on a spectrum that is not real at its ends.
-        let _ = self.forward.process_with_scratch(time, spectrum, fft);
-        let scale = T::of(1.0 / size as f64);
-        spectrum.iter_mut().for_each(|bin| *bin = Complex::new(bin.norm_sqr() * scale, T::zero()));
-        let _ = self.inverse.process_with_scratch(spectrum, time, fft);
-        output.copy_from_slice(&time[..self.lags]);
+        (T::kernels().autocorrelate)(self, samples, output, scratch);
         Ok(())
+    }
+
+    pub(crate) fn dispatch(&self, samples: &[T], output: &mut [T], scratch: &mut AutocorrelationScratch<T>) {
+        dispatch!(level(), _simd => self.run(samples, output, scratch));
+    }
+
+    /// Even and odd samples travel as the two parts of one complex signal of half the length, there and back.
+    #[inline(always)]
+    fn run(&self, samples: &[T], output: &mut [T], scratch: &mut AutocorrelationScratch<T>) {
+        let AutocorrelationScratch { packed, mirrored, fft } = scratch;
+        let (pairs, odd_one) = samples.as_chunks::<2>();
+        packed.clear();
+        packed.extend(pairs.iter().map(|&[even, odd]| Complex::new(even, odd)));
+        packed.extend(odd_one.iter().map(|&even| Complex::new(even, T::zero())));
+        packed.resize(self.turns.len(), Complex::default());
+        fft.resize(
+            self.forward.get_inplace_scratch_len().max(self.inverse.get_inplace_scratch_len()),
+            Complex::default(),
+        );
+        self.forward.process_with_scratch(packed, fft);
+
+        mirrored.resize(packed.len(), Complex::default());
+        mirrored[0] = packed[0];
+        for (target, source) in mirrored[1..].iter_mut().zip(packed.iter().rev()) {
+            *target = *source;
+        }
+        let (half, scale) = (T::of(0.5), T::of(0.5 / packed.len() as f64));
+        for ((bin, mirror), turn) in packed.iter_mut().zip(&*mirrored).zip(&self.turns) {
+            // Even lags are the two halves' own correlations, and odd lags their two cross-correlations.
+            let (power, mirror_power) = (bin.norm_sqr(), mirror.norm_sqr());
+            let cross = Complex::new(bin.re * mirror.im + bin.im * mirror.re, half * (mirror_power - power));
+            let odd = cross + cross.conj() * turn;
+            *bin = Complex::new((power + mirror_power - odd.im) * scale, odd.re * scale);
+        }
+
+        self.inverse.process_with_scratch(packed, fft);
+        let (pairs, odd_one) = output.as_chunks_mut::<2>();
+        for (pair, lags) in pairs.iter_mut().zip(&*packed) {
+            *pair = [lags.re, lags.im];
+        }
+        odd_one.iter_mut().for_each(|lag| *lag = packed[pairs.len()].re);
     }
 }
 

@@ -5,12 +5,13 @@
 
 use crate::filter::cascade::{self, BACKWARD, FORWARD, Section, State};
 use crate::wavelet::bank::Bank;
-use crate::{Autocorrelation, Boundary, Dct, Resampler, Sample, stats};
+use crate::{Autocorrelation, AutocorrelationScratch, Boundary, Dct, Resampler, Sample, stats};
 
 type Cascade<T> = fn(&[Section<T>], &mut [State<T>], &mut [T]);
 type Pair<T> = (T, T);
 type Split<T> = fn(&Bank<T>, &[T], Boundary) -> Pair<Vec<T>>;
-type Merge<T> = fn(&Bank<T>, &[T], &[T], usize, Boundary) -> Vec<T>;
+type Autocorrelate<T> = fn(&Autocorrelation<T>, &[T], &mut [T], &mut AutocorrelationScratch<T>);
+type Merge<T> = fn(&Bank<T>, &[T], &[(&[T], usize)], Boundary) -> Vec<T>;
 
 pub struct Kernels<T> {
     pub(crate) filter_forward: Cascade<T>,
@@ -19,6 +20,7 @@ pub struct Kernels<T> {
     pub(crate) split: Split<T>,
     pub(crate) merge: Merge<T>,
     pub(crate) plan_autocorrelation: fn(usize, usize) -> Autocorrelation<T>,
+    pub(crate) autocorrelate: Autocorrelate<T>,
     pub(crate) plan_dct: fn(usize) -> Dct<T>,
     pub(crate) dot: fn(&[T], &[T]) -> T,
     pub(crate) range: fn(&[T]) -> Pair<T>,
@@ -33,6 +35,7 @@ impl<T: Sample> Kernels<T> {
             split: Bank::split,
             merge: Bank::merge,
             plan_autocorrelation: Autocorrelation::plan,
+            autocorrelate: Autocorrelation::dispatch,
             plan_dct: Dct::plan,
             dot: stats::dispatch_dot,
             range: stats::dispatch_range,

@@ -103,3 +103,17 @@ fn tiny_signals_pass_through_zero_phase_filters() {
         assert_abs_diff_eq!(filter.zero_phase(&vec![3.0; len])[..], vec![3.0; len][..], epsilon = 1e-12);
     }
 }
+
+#[test]
+fn autocorrelation_equals_the_direct_sum_for_any_length_and_lags() {
+    for (len, lags) in (1..60).flat_map(|len| [(len, 1), (len, len / 2 + 1), (len, len)]) {
+        let x: Vec<f64> = (0..len).map(|i| (i as f64 * 1.7).sin() + 0.3).collect();
+        let direct: Vec<f64> =
+            (0..lags).map(|lag| x.iter().zip(&x[lag..]).map(|(a, b)| a * b).sum()).collect();
+        assert_abs_diff_eq!(
+            Autocorrelation::new(len, lags).unwrap().apply(&x).unwrap()[..],
+            direct[..],
+            epsilon = 1e-12
+        );
+    }
+}

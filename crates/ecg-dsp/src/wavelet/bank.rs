@@ -58,32 +58,34 @@ impl<T: Sample> Bank<T> {
         (low, high)
     }
 
-    /// The `len` samples that two bands stand for. An empty band counts as zeros.
-    pub fn merge(&self, low: &[T], high: &[T], len: usize, boundary: Boundary) -> Vec<T> {
+    /// Merges `low` with the details of each level in turn, from the coarsest. A level is its details and the
+    /// length of its result. An empty band counts as zeros.
+    pub fn merge(&self, low: &[T], levels: &[(&[T], usize)], boundary: Boundary) -> Vec<T> {
         let reach = self.synthesis.len() - 1;
         let (lead, skip) =
             if boundary == Boundary::Periodization { (reach.div_ceil(2), reach % 2) } else { (0, 0) };
-        let pairs = (len + skip).div_ceil(2);
-        let mut output = vec![T::zero(); 2 * pairs];
-        let (mut tile, mut spare) = (Tile::new(pairs, reach), Vec::new());
-        for (index, output) in output.chunks_mut(2 * TILE).enumerate() {
-            let count = output.len() / 2;
-            for (band, input) in [low, high].into_iter().zip(tile.inputs()) {
-                if !band.is_empty() {
-                    let start = (index * TILE) as isize - lead as isize;
-                    input[..count + reach].copy_from_slice(Boundary::Periodic.window(
-                        band,
-                        start,
-                        count + reach,
-                        &mut spare,
-                    ));
+        let most = levels.iter().map(|level| level.1 / 2 + 1).max().unwrap_or(0);
+        let (mut tile, mut spare) = (Tile::new(most, reach), Vec::new());
+        let [mut signal, mut next] = [(); 2].map(|()| Vec::with_capacity(2 * most));
+        signal.extend_from_slice(low);
+        for &(high, len) in levels {
+            next.resize((len + skip).next_multiple_of(2), T::zero());
+            for (index, output) in next.chunks_mut(2 * TILE).enumerate() {
+                let (start, count) = ((index * TILE) as isize - lead as isize, output.len() / 2 + reach);
+                for (band, input) in [&signal[..], high].into_iter().zip(tile.inputs()) {
+                    match band {
+                        [] => input[..count].fill(T::zero()),
+                        _ => input[..count]
+                            .copy_from_slice(Boundary::Periodic.window(band, start, count, &mut spare)),
+                    }
                 }
+                dispatch!(level(), simd => tile.merge(simd, &self.synthesis, output));
             }
-            dispatch!(level(), simd => tile.merge(simd, &self.synthesis, output));
+            next.drain(..skip);
+            next.truncate(len);
+            std::mem::swap(&mut signal, &mut next);
         }
-        output.drain(..skip);
-        output.truncate(len);
-        output
+        signal
     }
 }
 
@@ -164,7 +166,7 @@ mod tests {
             wavelet.analysis.iter().enumerate().map(|(k, tap)| tap * sample(k)).sum()
         };
         assert_close(&low, &(0..low.len()).map(convolved).collect::<Vec<_>>(), tolerance);
-        assert_close(&bank.merge(&low, &high, len, Boundary::Symmetric), &x, tolerance);
+        assert_close(&bank.merge(&low, &[(&high, len)], Boundary::Symmetric), &x, tolerance);
     }
 
     #[test]

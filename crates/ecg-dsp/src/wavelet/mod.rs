@@ -134,11 +134,8 @@ impl<T: Sample> Dwt<T> {
     fn merge_bands(&self, coefficients: &Decomposition<T>, only: Option<usize>) -> Vec<T> {
         let bands = &coefficients.bands;
         let kept = |band: usize| if only.is_none_or(|only| only == band) { &bands[band][..] } else { &[] };
-        let mut signal = kept(0).to_vec();
-        for level in only.unwrap_or(1).max(1)..=self.levels {
-            let len = bands.get(level + 1).map_or(coefficients.signal_len, Vec::len);
-            signal = (T::kernels().merge)(&self.bank, &signal, kept(level), len, self.boundary);
-        }
-        signal
+        let level = |band: usize| (kept(band), bands.get(band + 1).map_or(coefficients.signal_len, Vec::len));
+        let levels: Vec<_> = (only.unwrap_or(1).max(1)..=self.levels).map(level).collect();
+        (T::kernels().merge)(&self.bank, kept(0), &levels, self.boundary)
     }
 }

@@ -3,7 +3,7 @@
 use crate::Refusal;
 use crate::stretches::pieces;
 use ecg_dsp::{
-    Autocorrelation, AutocorrelationScratch, Band, Boundary, DspError, Dwt, Filter, Signal, scale,
+    Autocorrelation, AutocorrelationScratch, Band, Boundary, DspError, Dwt, Filter, Signal, stats,
 };
 use ndarray::Array2;
 use std::ops::RangeInclusive;
@@ -47,15 +47,15 @@ impl BlindWindows {
                 let (mut running, mut piece) = (filter.running(), piece.into_samples());
                 running.settle(piece[0]);
                 running.process(&mut piece);
-                samples.extend(piece);
+                if samples.is_empty() { samples = piece } else { samples.extend(piece) }
             }
         }
         if count == 0 {
             return Err(Refusal::TooShort { usable: longest as f64 / RATE, needed: WINDOW as f64 / RATE });
         }
-        scale::to_range(&mut samples, 0.0, 1.0);
-        scale::centre(&mut samples);
-        Ok(Self { samples: samples.into_iter().map(|x| x as f32).collect(), stretches, count })
+        let ((low, high), mean) = (stats::range(&samples), stats::mean(&samples));
+        let gain = (high - low).max(f64::MIN_POSITIVE).recip();
+        Ok(Self { samples: samples.iter().map(|x| ((x - mean) * gain) as f32).collect(), stretches, count })
     }
 
     /// How many different windows there are; at least one. None spans a gap.

@@ -86,7 +86,15 @@ impl TorchNetwork {
         for (layer, own) in self.network.layers.iter().zip(&self.tensors) {
             x = match *layer {
                 Layer::Convolution { stride, groups, .. } => {
-                    x.f_conv2d(&own[0].f_unsqueeze(2)?, own.get(1), [1, stride.into()], 0, 1, groups.into())?
+                    // A single input channel shows no layout, so the weights must ask for it.
+                    let weights = match x.size()[1] {
+                        1 => own[0]
+                            .f_transpose(1, 2)?
+                            .f_reshape([own[0].size()[0], 1, -1, 1])?
+                            .f_permute([0, 3, 1, 2])?,
+                        _ => own[0].f_unsqueeze(2)?,
+                    };
+                    x.f_conv2d(&weights, own.get(1), [1, stride.into()], 0, 1, groups.into())?
                 }
                 Layer::MaxPool(size) => x.f_max_pool2d([1, size.into()], [1, size.into()], 0, 1, false)?,
                 Layer::Dense(_) => x.f_flatten(1, -1)?.f_linear(&own[0], own.get(1))?,
