@@ -87,11 +87,10 @@ impl TorchNetwork {
             x = match *layer {
                 Layer::Convolution { stride, groups, .. } => {
                     // A single input channel shows no layout, so the weights must ask for it.
-                    let weights = match x.size()[1] {
-                        1 => own[0]
-                            .f_transpose(1, 2)?
-                            .f_reshape([own[0].size()[0], 1, -1, 1])?
-                            .f_permute([0, 3, 1, 2])?,
+                    let weights = match own[0].size3()? {
+                        (outputs, 1, kernel) if x.size()[1] == 1 => {
+                            own[0].f_as_strided([outputs, 1, 1, kernel], [kernel, 1, kernel, 1], None)?
+                        }
                         _ => own[0].f_unsqueeze(2)?,
                     };
                     x.f_conv2d(&weights, own.get(1), [1, stride.into()], 0, 1, groups.into())?
