@@ -10,6 +10,7 @@ use ecg_biometrics::eval::Scores;
 use ecg_biometrics::features::fiducial::{BeatWaves, Delineation, delineate, point_sequences};
 use ecg_biometrics::models::gmm_hmm::{Em, Gmm, Hmm};
 use ecg_biometrics::prelude::*;
+use fearless_simd::{Level, dispatch, prelude::*};
 use std::hint::black_box;
 
 fn kernels<T: Sample>(criterion: &mut Criterion, signal: &Signal<T>) {
@@ -67,10 +68,40 @@ fn mixtures(criterion: &mut Criterion, signal: &Signal) {
     );
 }
 
+/// The most that this core can do, against which the kernels are measured.
+fn limits(criterion: &mut Criterion, x: &[f64]) {
+    #[inline(always)]
+    fn multiply_add<S: Simd>(simd: S, count: usize) -> f64 {
+        let (factor, mut sums) =
+            (S::f64s::splat(simd, black_box(0.5)), black_box([S::f64s::splat(simd, 1.0); 12]));
+        for _ in 0..count / (sums.len() * S::f64s::LEN) {
+            for sum in &mut sums {
+                *sum = sum.mul_add(factor, factor);
+            }
+        }
+        sums.iter().map(|sum| sum.reduce_sum()).sum()
+    }
+    criterion.bench_function("limit-copy", |bencher| bencher.iter(|| black_box(x).to_vec()));
+    criterion.bench_function("limit-arithmetic", |bencher| {
+        bencher.iter(|| dispatch!(Level::new(), simd => multiply_add(simd, black_box(10_000_000))))
+    });
+}
+
+/// At the model's reference heart rate the warp only picks samples, so the peer needs no copy of it.
+fn embedding(criterion: &mut Criterion, signal: &Signal) {
+    let (model, found) =
+        (Recognizer::embedding(), BeatTemplate::from_signal(&signal.between(0.0, 10.0).unwrap()).unwrap());
+    let template = BeatTemplate::from_parts(found.samples(), 0.85, found.beats(), found.quality()).unwrap();
+    keep("template", template.samples());
+    case(criterion, "embedding", || model.embed(black_box(&template)), |embedding| embedding.vector().into());
+}
+
 fn all(criterion: &mut Criterion) {
     let signal = record();
     kernels(criterion, &signal);
     kernels(criterion, &signal.cast::<f32>());
+    limits(criterion, signal.samples());
+    embedding(criterion, &signal);
     mixtures(criterion, &signal);
     let peaks = |beats: Vec<BeatWaves>| beats.iter().map(|beat| beat.r() as f64).collect();
     case(criterion, "delineation", || delineate(&signal, Delineation::default()).unwrap(), peaks);

@@ -1,6 +1,9 @@
 """What the peer benchmarks share."""
 
+import json
 import os
+import statistics
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,3 +37,17 @@ class Case:
     work: Callable[[], Any]
     agree: Callable[[Any, Any], bool] = close
     """Given our output and the peer's."""
+
+
+def our_seconds(name: str, precision: str = "") -> float:
+    estimates = OUTPUT / "criterion" / name / precision / "new/estimates.json"
+    return json.loads(estimates.read_text())["median"]["point_estimate"] / 1e9 if estimates.exists() else np.nan
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    times: list[float] = []
+    while sum(times) < (1.0 if len(times) >= 7 else 3.0):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times), result

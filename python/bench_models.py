@@ -130,8 +130,36 @@ def step_case(name: str, batch: int) -> Case:
     return Case(f"{name}-step", "PyTorch", step, lambda _ours, _theirs: agrees)
 
 
+def embedding_case() -> Case:
+    """PyTorch is timed on the network alone, and we on the warp, the whitening and the cohort as well."""
+    torch, path = import_torch(), Path(__file__).parent.parent / "crates/ecg-models/weights/embedding.safetensors"
+    network, (_, length) = twin(path)
+    network.eval()
+
+    def unit(x: NDArray[Any]) -> NDArray[Any]:
+        return x / np.linalg.norm(x)
+
+    beat, plain = (unit((x := kept("template")[40::2][:count]) - x.mean()) for count in (length, 88))
+    padded = np.pad(beat, 1, "edge")
+    example = torch.tensor(np.stack([beat, padded[2:] - padded[:-2]]) * length**0.5).float()[None, :, None]
+    example = example.contiguous(memory_format=torch.channels_last)
+
+    def forward() -> Any:
+        with torch.inference_mode():
+            return network(example)
+
+    def agree(ours: NDArray[Any], theirs: Any) -> bool:
+        with safetensors.safe_open(path, "numpy") as file:
+            return close(ours, unit(file.get_tensor("whitening.matrix") @ np.r_[plain, unit(theirs[0].numpy())]), 1e-4)
+
+    return Case("embedding", "PyTorch", forward, agree)
+
+
 def model_cases() -> Iterator[Case]:
-    yield from mixture_cases()
+    if (OUTPUT / "embedding-f32").exists():
+        yield embedding_case()
+    if (OUTPUT / "points").exists():
+        yield from mixture_cases()
     yield preprocessing_case()
     for name, batch in [("mcnn", 100), ("omsignal", 256)]:
         if (OUTPUT / f"{name}.safetensors").exists():

@@ -1,10 +1,10 @@
 """Times each peer on the input of a benchmark that has just run, compares the outputs, and prints the ratios."""
 
-import json
+import re
 import statistics
-import time
+import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import neurokit2
@@ -15,8 +15,9 @@ import wfdb
 from numpy.typing import NDArray
 from scipy import fft, ndimage, signal
 
-from bench_case import OUTPUT, RECORD, Case, kept, same_beats
+from bench_case import OUTPUT, RECORD, Case, close, kept, our_seconds, same_beats, timed
 from bench_models import model_cases
+from bench_scale import report_cores, report_galleries, report_growth, report_process, search_cases
 
 
 def kernel_cases(x: NDArray[Any]) -> Iterator[Case]:
@@ -46,20 +47,6 @@ def delineation_cases(x: NDArray[Any]) -> Iterator[Case]:
     yield Case("delineation", "NeuroKit dwt", delineate, lambda ours, theirs: abs(len(ours) - len(theirs)) <= 3)
 
 
-def our_seconds(name: str, precision: str) -> float:
-    estimates = OUTPUT / "criterion" / name / precision / "new/estimates.json"
-    return json.loads(estimates.read_text())["median"]["point_estimate"] / 1e9 if estimates.exists() else np.nan
-
-
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    times: list[float] = []
-    while sum(times) < (1.0 if len(times) >= 7 else 3.0):
-        start = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times), result
-
-
 def report(cases: Iterator[Case]) -> list[float]:
     """The ratio is that of f64, or of f32 where both sides work in f32."""
     ratios = []
@@ -78,6 +65,48 @@ def report(cases: Iterator[Case]) -> list[float]:
     return ratios
 
 
+def report_rust_peers() -> None:
+    def same_details(theirs: NDArray[Any]) -> bool:
+        """Past the ends osclet continues a signal in its own way, and its details may have the other sign."""
+        ours = np.abs(kept("dwt-f64")[-len(theirs) :])
+        return close(ours[20:-20], np.abs(theirs[20:-20]), 1e-6)
+
+    def same_curve(theirs: NDArray[Any]) -> bool:
+        """rubato has a filter of its own, and a delay that it rounds to whole samples."""
+        return bool(np.corrcoef(kept("resample-f64")[:400_000], theirs[:400_000])[0, 1] > 0.97)
+
+    print("\n| work | Rust crate | its ms | our ms | ratio |\n|---|---|---|---|---|")
+    for work, crate, agrees in [
+        ("filter", "sci-rs", lambda theirs: close(kept("filter-f64"), theirs)),
+        ("dwt", "osclet", same_details),
+        ("resample", "rubato", same_curve),
+    ]:
+        theirs, ours = our_seconds(f"{work}-{crate}", "f64"), our_seconds(work, "f64")
+        if not np.isnan(theirs / ours):
+            if not agrees(kept(f"{work}-{crate}-f64")):
+                raise SystemExit(f"{work}: the output differs from that of {crate}")
+            print(f"| {work} | {crate} | {theirs * 1e3:.3g} | {ours * 1e3:.3g} | {theirs / ours:.2f}x |")
+
+
+def report_limits(n: int) -> None:
+    """Each kernel against the least that its values read and written, or its multiply-adds, could take."""
+    per_value, per_operation = our_seconds("limit-copy") / (2 * n), our_seconds("limit-arithmetic") / 1e7
+    print("\n| work, f64 | memory ms | arithmetic ms | our ms | times the limit |\n|---|---|---|---|---|")
+    for work, values, operations in [
+        ("filter", 4 * n, 2 * 3 * 5 * n),
+        ("median", 2 * n, 0),
+        ("resample", n * (1 + 25 / 36), n * 25 / 36 * 721 / 25),
+        ("dwt", 2 * n, 2 * 12 * n),
+        ("autocorrelation", n + 3500 * 720, 3500 * 2 * 2.5 * 768 * np.log2(768)),
+        ("beats", n, n / 3 * (2 * 2 * 5 + 21) / 2),
+        ("read", n * (1 + 3 / 8), 0),
+    ]:
+        memory, arithmetic, ours = values * per_value, operations * per_operation, our_seconds(work, "f64")
+        if not np.isnan(ours + memory + arithmetic):
+            times = " | ".join(f"{seconds * 1e3:.2g}" for seconds in (memory, arithmetic, ours))
+            print(f"| {work} | {times} | {ours / max(memory, arithmetic):.1f} |")
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     x = np.ascontiguousarray(wfdb.rdrecord(RECORD).p_signal[:, 0])
@@ -86,9 +115,17 @@ def main() -> None:
         print(f"| geometric mean of these | | | | | {statistics.geometric_mean(ratios):.2f}x |")
     report(delineation_cases(x))
     report(model_cases())
+    report(search_cases())
     for name in ("decision", "ten-million-scores"):
-        if not np.isnan(seconds := our_seconds(name, "")):
+        if not np.isnan(seconds := our_seconds(name)):
             print(f"| {name} | | | {seconds * 1e3:.3g} | | |")
+    report_rust_peers()
+    report_limits(len(x))
+    report_cores()
+    for name, report_command in [("process", report_process), ("growth", report_growth)]:
+        if re.search(sys.argv[1], name):
+            report_command()
+    report_galleries()
 
 
 if __name__ == "__main__":

@@ -8,6 +8,10 @@ pub enum Error {
     /// A file could not be read.
     #[error(transparent)]
     Read(#[from] ecg_io::ReadError),
+    /// A data set could not be downloaded.
+    #[cfg(feature = "fetch")]
+    #[error(transparent)]
+    Fetch(#[from] ecg_io::FetchError),
     /// A recording cannot be used.
     #[error(transparent)]
     Refused(#[from] ecg_features::Refusal),

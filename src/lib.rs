@@ -44,6 +44,7 @@ pub mod prelude {
     pub use crate::{Experiment, Gallery, Signal};
     pub use ecg_eval::Protocol;
     pub use ecg_features::fiducial::{BeatTemplate, detect_beats};
+    pub use ecg_gallery::{Watch, WatchEvent};
     pub use ecg_io::{Dataset, DatasetKind, ReadOptions, Simulation};
     pub use ecg_models::{Classifier, Device, Labelled, Method, Model, Recognizer, Trainable, Training};
 }

@@ -1,4 +1,4 @@
-use crate::commands::{adapt, evaluate, gallery, plot, predict, reproduce, train};
+use crate::commands::{adapt, beats, evaluate, fetch, gallery, plot, predict, reproduce, train, watch};
 use crate::input::Input;
 use clap::{Parser, Subcommand};
 use std::path::PathBuf;
@@ -27,18 +27,15 @@ pub enum Command {
     /// Describe a recording
     Info { file: PathBuf },
     /// Print a recording's beats as CSV
-    Beats {
-        file: PathBuf,
-        /// Add the onset, peak and offset of each wave, in samples
-        #[arg(long)]
-        waves: bool,
-    },
+    Beats(beats::Arguments),
     /// Enrol a person or add to their recordings, creating the gallery if needed
     Enroll(gallery::Enroll),
     /// Check whether a recording is of the named person
     Verify(gallery::Verify),
     /// Find who each recording is of
     Identify(gallery::Identify),
+    /// Keep identifying the wearer, from samples on standard input
+    Watch(watch::Arguments),
     /// List the people in a gallery
     List { gallery: PathBuf },
     /// Erase a person from a gallery
@@ -47,6 +44,8 @@ pub enum Command {
     Adapt(adapt::Adapt),
     /// Move a gallery to another model, with no new enrolment
     Migrate(adapt::Migrate),
+    /// Download a data set from PhysioNet
+    Fetch(fetch::Arguments),
     /// Measure a model on a data set
     Evaluate(evaluate::Arguments),
     /// Measure any biometric's scores, from a CSV with the columns score,genuine and optionally probe,person
@@ -61,4 +60,6 @@ pub enum Command {
     Reproduce(reproduce::Arguments),
     /// Show what networks can run on
     Devices,
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
 }

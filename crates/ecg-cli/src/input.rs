@@ -28,7 +28,7 @@ pub struct Input {
 }
 
 impl Input {
-    fn options(&self) -> ReadOptions {
+    pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::new();
         if let Some(rate) = self.rate {
             options = options.rate(rate);
@@ -45,25 +45,7 @@ impl Input {
 
     /// Reads a file and warns of what is odd about it.
     pub fn read(&self, path: &Path) -> Result<Recording> {
-        let recording = self.options().read(path)?;
-        recording.warnings().iter().for_each(|warning| warn(path, warning));
-        let signal = recording.signal();
-        let unused = usable_ranges(signal)
-            .map_or(0, |ranges| signal.samples().len() - ranges.iter().map(|r| r.len()).sum::<usize>());
-        let missing = signal.samples().iter().filter(|x| x.is_nan()).count();
-        if unused > 0 {
-            let seconds = unused as f64 / signal.rate();
-            warn(
-                path,
-                format_args!(
-                    "{seconds:.1} s of {:.1} s are missing, flat or artefact, and are left out",
-                    signal.duration()
-                ),
-            );
-        } else if missing > 0 {
-            warn(path, format_args!("{missing} samples are missing"));
-        }
-        Ok(recording)
+        Ok(warn_of_faults(path, self.options().read(path)?))
     }
 
     pub fn template(&self, path: &Path) -> Result<BeatTemplate> {
@@ -73,7 +55,28 @@ impl Input {
     }
 }
 
-fn warn(path: &Path, message: impl std::fmt::Display) {
+/// Says what is odd about a recording.
+pub fn warn_of_faults(path: &Path, recording: Recording) -> Recording {
+    recording.warnings().iter().for_each(|warning| warn(path, warning));
+    let signal = recording.signal();
+    let unused = usable_ranges(signal)
+        .map_or(0, |ranges| signal.samples().len() - ranges.iter().map(|r| r.len()).sum::<usize>());
+    if unused > 0 {
+        let seconds = unused as f64 / signal.rate();
+        warn(
+            path,
+            format_args!(
+                "{seconds:.1} s of {:.1} s are missing, flat or artefact, and are left out",
+                signal.duration()
+            ),
+        );
+    } else if let missing @ 1.. = signal.samples().iter().filter(|x| x.is_nan()).count() {
+        warn(path, format_args!("{missing} samples are missing"));
+    }
+    recording
+}
+
+pub fn warn(path: &Path, message: impl std::fmt::Display) {
     note(format_args!("warning: {}: {message}", path.display()));
 }
 
@@ -86,7 +89,7 @@ pub fn check_heart_rate(path: &Path, heart_rate: f64) {
     }
 }
 
-fn dataset_kind(name: &str) -> Result<DatasetKind, String> {
+pub fn dataset_kind(name: &str) -> Result<DatasetKind, String> {
     let names = || DatasetKind::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", ");
     DatasetKind::from_name(name).ok_or_else(|| format!("choose among {}", names()))
 }

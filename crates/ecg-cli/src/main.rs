@@ -8,8 +8,10 @@ mod ranking;
 mod training;
 
 use args::{Arguments, Command};
-use clap::Parser;
-use commands::{adapt, demo, evaluate, gallery, inspect, plot, predict, reproduce, score, train};
+use clap::{CommandFactory, Parser};
+use commands::{
+    adapt, beats, demo, evaluate, fetch, gallery, inspect, plot, predict, reproduce, score, train, watch,
+};
 use output::{Output, Status};
 use std::process::ExitCode;
 
@@ -18,10 +20,13 @@ fn run(arguments: Arguments, out: &Output) -> anyhow::Result<Status> {
     match arguments.command {
         Command::Demo => demo::run(out),
         Command::Info { file } => inspect::info(&file, input, out),
-        Command::Beats { file, waves } => inspect::beats(&file, waves, input, out),
+        Command::Beats(arguments) => beats::run(&arguments, input, out),
         Command::Enroll(arguments) => gallery::enroll(&arguments, input, out),
         Command::Verify(arguments) => gallery::verify(&arguments, input, out),
         Command::Identify(arguments) => gallery::identify(&arguments, input, out),
+        Command::Watch(arguments) => watch::run(&arguments, input, out),
+        Command::Fetch(arguments) => fetch::run(&arguments, out),
+        Command::Completions { shell } => completions(shell, out),
         Command::Adapt(arguments) => adapt::adapt(&arguments, input, out),
         Command::Migrate(arguments) => adapt::migrate(&arguments, out),
         Command::List { gallery } => gallery::list(&gallery, out),
@@ -34,6 +39,13 @@ fn run(arguments: Arguments, out: &Output) -> anyhow::Result<Status> {
         Command::Devices => inspect::devices(out),
         Command::Train(arguments) => train::run(&arguments, input, out),
     }
+}
+
+fn completions(shell: clap_complete::Shell, out: &Output) -> anyhow::Result<Status> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "ecg", &mut script);
+    let script = String::from_utf8(script)?;
+    out.print(serde_json::json!({"script": script}), script.trim_end())
 }
 
 fn main() -> ExitCode {

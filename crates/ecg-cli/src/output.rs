@@ -1,6 +1,7 @@
 //! Results go to stdout, as text or JSON; everything else goes to stderr.
 
 use serde_json::{Value, json};
+use std::cell::Cell;
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 
@@ -20,11 +21,21 @@ impl Status {
 
 pub struct Output {
     json: bool,
+    is_unread: Cell<bool>,
 }
 
 impl Output {
     pub fn new(json: bool) -> Self {
-        Self { json }
+        Self { json, is_unread: Cell::new(false) }
+    }
+
+    pub fn is_json(&self) -> bool {
+        self.json
+    }
+
+    /// Whether the reader of stdout has gone.
+    pub fn is_unread(&self) -> bool {
+        self.is_unread.get()
     }
 
     /// Prints one result. A reader that has stopped reading, as `head` does, is no error.
@@ -32,7 +43,10 @@ impl Output {
         let text = if self.json { json.to_string() } else { text.to_string() };
         match if text.is_empty() { Ok(()) } else { writeln!(std::io::stdout(), "{text}") } {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
-            _ => Ok(Status::Success),
+            written => {
+                self.is_unread.set(self.is_unread.get() || written.is_err());
+                Ok(Status::Success)
+            }
         }
     }
 

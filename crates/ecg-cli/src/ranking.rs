@@ -1,8 +1,8 @@
-//! The result that `identify` and `predict` print for each file.
+//! The result that `identify`, `watch` and `predict` print for each recording.
 
 use crate::output::{Output, Status, note, plain};
 use anyhow::Result;
-use serde_json::json;
+use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]
@@ -10,7 +10,7 @@ pub struct Ranking {
     pub matched: Option<String>,
     pub candidates: Vec<(String, f64)>,
     /// Further JSON fields, of which the text shows the numbers.
-    pub figures: Vec<(&'static str, serde_json::Value)>,
+    pub figures: Vec<(&'static str, Value)>,
 }
 
 impl Ranking {
@@ -24,13 +24,7 @@ impl Ranking {
         for file in files {
             let (ranking, error) = rank(file)
                 .map_or_else(|error| (Self::default(), Some(error.to_string())), |found| (found, None));
-            let candidates: Vec<_> = ranking
-                .candidates
-                .iter()
-                .map(|(name, score)| json!({"name": name, "score": score}))
-                .collect();
-            let mut json = json!({"file": file.to_string_lossy(), "match": ranking.matched, "candidates": candidates, "error": error});
-            ranking.figures.iter().for_each(|(name, value)| json[name] = value.clone());
+            let json = ranking.json(json!({"file": file.to_string_lossy()}), error.as_deref());
             let (status, text) = match error {
                 Some(error) => {
                     note(format_args!("error: {error}"));
@@ -44,12 +38,25 @@ impl Ranking {
         Ok(worst)
     }
 
-    fn text(&self, file: &Path) -> String {
-        let verdict =
-            plain(&format!("{}: {}", file.display(), self.matched.as_deref().unwrap_or("no match")));
+    /// Adds the result's fields to `object`.
+    pub fn json(&self, mut object: Value, error: Option<&str>) -> Value {
+        object["match"] = json!(self.matched);
+        object["candidates"] =
+            self.candidates.iter().map(|(name, score)| json!({"name": name, "score": score})).collect();
+        object["error"] = json!(error);
+        self.figures.iter().for_each(|(name, value)| object[name] = value.clone());
+        object
+    }
+
+    /// Who matched, and the figures.
+    pub fn verdict(&self) -> String {
         let figures =
             self.figures.iter().filter_map(|(name, value)| Some(format!(", {name} {:.2}", value.as_f64()?)));
+        [plain(self.matched.as_deref().unwrap_or("no match"))].into_iter().chain(figures).collect()
+    }
+
+    fn text(&self, file: &Path) -> String {
         let rows = self.candidates.iter().map(|(name, score)| format!("\n  {score:>7.2}  {}", plain(name)));
-        [verdict].into_iter().chain(figures).chain(rows).collect()
+        format!("{}: {}{}", plain(&file.to_string_lossy()), self.verdict(), rows.collect::<String>())
     }
 }

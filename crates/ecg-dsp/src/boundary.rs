@@ -66,16 +66,27 @@ impl Boundary {
         len: usize,
         spare: &'a mut Vec<T>,
     ) -> &'a [T] {
-        let end = start + len as isize;
-        let (from, to) = (start.clamp(0, x.len() as isize), end.clamp(0, x.len() as isize));
-        let inside = &x[from as usize..to as usize];
-        if inside.len() == len {
-            return inside;
+        inside(x, start, len).unwrap_or_else(|| {
+            spare.resize(len, T::zero());
+            self.window_in(x, start, spare)
+        })
+    }
+
+    /// [`Boundary::window`] as long as `spare`.
+    pub(crate) fn window_in<'a, T: Sample>(self, x: &'a [T], start: isize, spare: &'a mut [T]) -> &'a [T] {
+        if let Some(window) = inside(x, start, spare.len()) {
+            return window;
         }
-        spare.clear();
-        spare.extend((start..from.min(end)).map(|i| self.at(x, i)));
-        spare.extend_from_slice(inside);
-        spare.extend((to.max(start)..end).map(|i| self.at(x, i)));
+        let place = |index: isize| (index - start).clamp(0, spare.len() as isize) as usize;
+        let (from, to) = (place(0), place(x.len() as isize));
+        for i in (0..from).chain(to..spare.len()) {
+            spare[i] = self.at(x, start + i as isize);
+        }
+        spare[from..to].copy_from_slice(&x[start.clamp(0, x.len() as isize) as usize..][..to - from]);
         spare
     }
+}
+
+fn inside<T>(x: &[T], start: isize, len: usize) -> Option<&[T]> {
+    x.get(usize::try_from(start).ok()?..)?.get(..len)
 }

@@ -16,6 +16,7 @@ type Merge<T> = fn(&Bank<T>, &[T], &[(&[T], usize)], Boundary) -> Vec<T>;
 pub struct Kernels<T> {
     pub(crate) filter_forward: Cascade<T>,
     pub(crate) filter_backward: Cascade<T>,
+    pub(crate) median: fn(&[T], usize) -> Vec<T>,
     pub(crate) resample: fn(&Resampler<T>, &[T], &mut [T]),
     pub(crate) split: Split<T>,
     pub(crate) merge: Merge<T>,
@@ -31,6 +32,7 @@ impl<T: Sample> Kernels<T> {
         Self {
             filter_forward: cascade::run::<T, FORWARD>,
             filter_backward: cascade::run::<T, BACKWARD>,
+            median: crate::median::run,
             resample: Resampler::dispatch,
             split: Bank::split,
             merge: Bank::merge,

@@ -4,7 +4,9 @@
 //! moves by at most one member a step.
 
 use crate::error::{check_range, check_rate};
+use crate::simd::level;
 use crate::{Boundary, DspError, Sample};
+use fearless_simd::dispatch;
 
 /// The median of the `window` seconds around each sample, with the ends mirrored as in SciPy's
 /// `median_filter`. The window is the odd number of samples nearest its length, the larger on a tie.
@@ -20,17 +22,23 @@ pub fn running_median<T: Sample>(samples: &[T], window: f64, rate: f64) -> Resul
     if let Some(index) = samples.iter().position(|x| !x.is_finite()) {
         return Err(DspError::NotFinite(index));
     }
-    let half = (window * rate / 2.0 + 1e-9) as usize;
+    Ok((T::kernels().median)(samples, (window * rate / 2.0 + 1e-9) as usize))
+}
+
+/// The median of each sample and the `half` on each side of it.
+pub(crate) fn run<T: Sample>(samples: &[T], half: usize) -> Vec<T> {
     let step = (8 * half).max(256);
     let (mut spare, mut tile) = (Vec::new(), Tile::default());
     let mut output = vec![T::zero(); samples.len()];
     for (index, output) in output.chunks_mut(step).enumerate() {
         let start = (index * step) as isize - half as isize;
         let x = Boundary::Symmetric.window(samples, start, output.len() + 2 * half, &mut spare);
-        tile.sort(x);
-        tile.slide(x, half, output);
+        dispatch!(level(), _simd => {
+            tile.sort(x);
+            tile.slide(x, half, output);
+        });
     }
-    Ok(output)
+    output
 }
 
 #[derive(Default)]
@@ -45,12 +53,16 @@ struct Tile {
 
 impl Tile {
     /// Radix sort on values rounded to 16 bits, then a comparison sort wherever rounding hid an order.
+    #[inline(always)]
     fn sort<T: Sample>(&mut self, x: &[T]) {
         let Self { order, ranks, keys, .. } = self;
         let (low, high) = crate::stats::range(x);
         let scale = T::of(65535.0) / (high - low);
-        keys.clear();
-        keys.extend(x.iter().map(|&value| ((value - low) * scale).widen() as u16));
+        keys.resize(x.len(), 0);
+        for (key, &value) in keys.iter_mut().zip(x) {
+            // Adding 2^52 leaves the rounded value in the lowest bits, and unlike a cast it vectorises.
+            *key = (((value - low) * scale).widen() + (1u64 << 52) as f64).to_bits() as u16;
+        }
         let mut starts = [[0u32; 256]; 2];
         for &key in keys.iter() {
             starts[0][usize::from(key as u8)] += 1;
@@ -89,6 +101,7 @@ impl Tile {
         }
     }
 
+    #[inline(always)]
     fn slide<T: Sample>(&mut self, x: &[T], half: usize, output: &mut [T]) {
         let Self { order, ranks, members, .. } = self;
         members.clear();
@@ -136,6 +149,29 @@ fn previous_member(members: &[u64], mut rank: usize) -> usize {
         match members[rank / 64] << (63 - rank % 64) {
             0 => rank = (rank & !63) - 1,
             word => return rank - word.leading_zeros() as usize,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::testing::{noise, on_every_level};
+
+    #[test]
+    fn every_instruction_set_agrees_with_sorting_each_window() {
+        let mut spiky = noise::<f64>(700);
+        spiky[300] = 1e12;
+        let coarse = noise::<f64>(700).iter().map(|x| (x * 4.0).round()).collect();
+        for (x, half) in [(noise(700), 3), (spiky, 40), (coarse, 100), (vec![1.0; 9], 20)] {
+            let plain = |centre: isize| {
+                let mut window: Vec<f64> =
+                    (-half..=half).map(|i| Boundary::Symmetric.at(&x, centre + i)).collect();
+                window.sort_by(f64::total_cmp);
+                window[half as usize]
+            };
+            let expected: Vec<f64> = (0..x.len() as isize).map(plain).collect();
+            on_every_level(|| assert_eq!(run(&x, half as usize), expected));
         }
     }
 }

@@ -1,14 +1,17 @@
 //! Polyphase resampling.
+//!
+//! A vector holds consecutive outputs, and each input is multiplied into all of them at once. The taps repeat
+//! after a period, so several periods share each load of them.
 
 use crate::error::{check_range, check_rate};
-use crate::simd::{Vector, level};
+use crate::simd::{MAX_LANES, Vector, level};
 use crate::{Boundary, DspError, Sample};
 use fearless_simd::{dispatch, prelude::*};
 use std::f64::consts::PI;
 
 /// The largest term of the ratio; the filter has twenty times as many taps.
 const MAX_TERM: f64 = 8192.0;
-/// Outputs of one phase that are computed together, sharing each load of its taps.
+/// Periods that are computed together.
 const GROUP: usize = 8;
 
 /// Changes the sampling rate through a Kaiser-windowed sinc filter, as SciPy's `resample_poly` does.
@@ -23,14 +26,15 @@ const GROUP: usize = 8;
 /// ```
 #[derive(Debug, Clone)]
 pub struct Resampler<T = f64> {
+    /// The outputs and the inputs of one period.
     up: usize,
     down: usize,
     output_rate: f64,
     boundary: Boundary,
-    /// `width` taps for each of the `up` outputs of a period.
+    /// For each vector of a period's outputs, a vector of taps for each of its `width` inputs.
     taps: Vec<T>,
     width: usize,
-    /// Where each output's taps begin, counted from `lead` samples before the period's first input.
+    /// Where each vector's inputs begin, counted from `lead` samples before the period's first input.
     offsets: Vec<usize>,
     lead: usize,
 }
@@ -46,16 +50,21 @@ impl<T: Sample> Resampler<T> {
         let filter = if up == down { vec![1.0] } else { low_pass(up.max(down)) };
         let half = filter.len() / 2;
         let lanes = dispatch!(level(), simd => lanes_of::<_, T>(simd));
-        let width = filter.len().div_ceil(up).next_multiple_of(lanes);
-        let lead = half / up;
-        let offsets: Vec<usize> = (0..up).map(|phase| (phase * down + up - 1 - half % up) / up).collect();
-        let mut taps = Vec::with_capacity(up * width);
-        for (phase, offset) in offsets.iter().enumerate() {
-            let first = phase * down + half + lead * up - offset * up;
-            taps.extend(
-                (0..width).map(|k| T::of(first.checked_sub(k * up).map_or(0.0, |i| filter[i] * up as f64))),
-            );
+        let width = (filter.len() + (lanes - 1) * down).div_ceil(up);
+        // A short period is repeated until it fills whole vectors; a long one has little to gain.
+        let repeats = (1..=lanes).find(|n| up > 64 || (n * up).is_multiple_of(lanes)).unwrap_or(1);
+        let (lead, firsts) = (half / up, (0..repeats * up).step_by(lanes));
+        let offsets: Vec<usize> =
+            firsts.clone().map(|first| (first * down + up - 1 - half % up) / up).collect();
+        let mut taps = Vec::with_capacity(offsets.len() * width * lanes);
+        for (first, &offset) in firsts.zip(&offsets) {
+            for input in offset..offset + width {
+                let tap =
+                    |output: usize| filter.get((output * down + half + lead * up).checked_sub(input * up)?);
+                taps.extend((first..first + lanes).map(|i| T::of(tap(i).map_or(0.0, |tap| tap * up as f64))));
+            }
         }
+        let (up, down) = (repeats * up, repeats * down);
         let reached = from * up as f64 / down as f64;
         let output_rate = if (reached / to - 1.0).abs() < 1e-12 { to } else { reached };
         Ok(Self { up, down, output_rate, boundary: Boundary::Zero, taps, width, offsets, lead })
@@ -83,39 +92,46 @@ impl<T: Sample> Resampler<T> {
     /// [`Resampler::apply`] into the caller's buffer, whose contents it replaces.
     pub fn apply_into(&self, samples: &[T], output: &mut Vec<T>) {
         let len = (samples.len() as u64 * self.up as u64).div_ceil(self.down as u64) as usize;
-        output.resize(len.next_multiple_of(GROUP * self.up), T::zero());
+        let group = GROUP * self.up;
+        output.resize(len.next_multiple_of(group) + MAX_LANES + self.span(), T::zero());
         (T::kernels().resample)(self, samples, output);
         output.truncate(len);
     }
 
-    pub(crate) fn dispatch(&self, samples: &[T], output: &mut [T]) {
-        dispatch!(level(), simd => self.run(simd, samples, output));
+    /// The inputs that one group of periods reads.
+    fn span(&self) -> usize {
+        (GROUP - 1) * self.down + self.offsets[self.offsets.len() - 1] + self.width
     }
 
+    /// `buffer` holds whole groups of outputs, then room for a last vector, then room for a span at an edge.
+    pub(crate) fn dispatch(&self, samples: &[T], buffer: &mut [T]) {
+        let (output, spare) = buffer.split_at_mut(buffer.len() - self.span());
+        for group in 0..(output.len() - MAX_LANES) / (GROUP * self.up) {
+            let start = (group * GROUP * self.down) as isize - self.lead as isize;
+            let (x, output) =
+                (self.boundary.window_in(samples, start, spare), &mut output[group * GROUP * self.up..]);
+            dispatch!(level(), simd => self.run_group(simd, x, output));
+        }
+    }
+
+    /// A period's last vector may reach into the next period, where it holds the right outputs too.
     #[inline(always)]
-    fn run<S: Simd>(&self, simd: S, samples: &[T], output: &mut [T]) {
-        let Self { up, down, width, .. } = *self;
-        let lanes = Vector::<T, S>::LEN;
-        let span = (GROUP - 1) * down + self.offsets[up - 1] + width;
-        let mut spare = Vec::new();
-        for (group, output) in output.chunks_exact_mut(GROUP * up).enumerate() {
-            let start = (group * GROUP * down) as isize - self.lead as isize;
-            let x = self.boundary.window(samples, start, span, &mut spare);
-            for (phase, (taps, &offset)) in self.taps.chunks_exact(width).zip(&self.offsets).enumerate() {
-                let inputs: [&[T]; GROUP] =
-                    std::array::from_fn(|period| &x[offset + period * down..][..width]);
-                let mut sums = [Vector::<T, S>::splat(simd, T::zero()); GROUP];
-                let mut k = 0;
-                while k < width.saturating_sub(lanes - 1) {
-                    let tap = Vector::<T, S>::from_slice(simd, &taps[k..k + lanes]);
-                    for (sum, input) in sums.iter_mut().zip(inputs) {
-                        *sum = tap.mul_add(Vector::<T, S>::from_slice(simd, &input[k..k + lanes]), *sum);
-                    }
-                    k += lanes;
+    fn run_group<S: Simd>(&self, simd: S, x: &[T], output: &mut [T]) {
+        let (Self { up, down, width, .. }, lanes) = (self, Vector::<T, S>::LEN);
+        for (index, (taps, &offset)) in self.taps.chunks_exact(width * lanes).zip(&self.offsets).enumerate() {
+            let mut inputs = [x; GROUP];
+            for (period, input) in inputs.iter_mut().enumerate() {
+                *input = &x[offset + period * down..][..*width];
+            }
+            let mut sums = [Vector::<T, S>::splat(simd, T::zero()); GROUP];
+            for (k, taps) in (0..*width).zip(taps.chunks_exact(lanes)) {
+                let taps = Vector::<T, S>::from_slice(simd, taps);
+                for (sum, input) in sums.iter_mut().zip(inputs) {
+                    *sum = taps.mul_add(Vector::<T, S>::splat(simd, input[k]), *sum);
                 }
-                for (period, sum) in sums.into_iter().enumerate() {
-                    output[period * up + phase] = sum.reduce_sum();
-                }
+            }
+            for (period, sum) in sums.into_iter().enumerate() {
+                sum.store_slice(&mut output[period * up + index * lanes..][..lanes]);
             }
         }
     }
@@ -164,8 +180,8 @@ mod tests {
 
     #[test]
     fn every_instruction_set_agrees_with_direct_convolution() {
-        for (up, down) in [(25, 36), (1, 4), (3, 1), (36, 25), (7, 3)] {
-            for len in [0, 1, 5, 333, 1000] {
+        for (up, down) in [(25, 36), (1, 4), (3, 1), (36, 25), (7, 3), (125, 1024), (251, 100)] {
+            for len in [0, 1, 5, 333, 2500] {
                 let (x, filter) = (noise::<f64>(len), low_pass(up.max(down)));
                 let tap = |m: usize, i: usize| filter.get((m * down + filter.len() / 2).checked_sub(i * up)?);
                 let expected: Vec<f64> = (0..(len * up).div_ceil(down))

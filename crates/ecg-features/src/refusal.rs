@@ -5,6 +5,9 @@ pub enum Refusal {
     /// Nothing in the signal varies.
     #[error("the signal is flat or missing throughout; check the electrodes and the lead")]
     Flat,
+    /// A stream's latest samples are missing, flat or artefact.
+    #[error("the signal has broken off; check the electrodes")]
+    Interrupted,
     /// Too little of the signal is usable.
     #[error("too short: {usable:.1} s of unbroken signal, and {needed:.1} s are needed; record for longer")]
     #[non_exhaustive]

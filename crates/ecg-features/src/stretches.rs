@@ -34,81 +34,166 @@ pub(crate) struct Stretch<'a, T: Sample> {
 /// Left out are missing samples, flat lines of 1.5 s or more (0.5 s at either end), artefacts ten times the
 /// usual height, and what remains between them if shorter than 1.5 s. Faults of up to 50 ms are bridged.
 pub fn usable_ranges<T: Sample>(signal: &Signal<T>) -> Result<Vec<Range<usize>>, Refusal> {
-    Ok(stretches(signal)?
-        .iter()
-        .map(|stretch| stretch.start..stretch.start + stretch.samples.len())
-        .collect())
+    let mut finder = StretchFinder::default();
+    finder.find(signal.samples(), signal.rate()).map(|()| finder.found)
 }
 
 /// At least one stretch, in order of time.
 pub(crate) fn stretches<T: Sample>(signal: &Signal<T>) -> Result<Vec<Stretch<'_, T>>, Refusal> {
-    let (x, rate) = (signal.samples(), signal.rate());
-    if !(60.0..=1e5).contains(&rate) {
-        return Err(Refusal::Rate(rate));
-    }
-    let count = |seconds: f64| (seconds * rate).round() as usize;
-    let mut faults = flat_runs(x, count(MIN_FLAT), count(MIN_PADDING));
-    faults.extend(artefacts(x, count(BLOCK), &faults));
-    faults.sort_unstable_by_key(|fault| fault.start);
-    faults.dedup_by(|next, fault| {
-        let touches = next.start <= fault.end;
-        fault.end = if touches { fault.end.max(next.end) } else { fault.end };
-        touches
-    });
+    let (x, mut finder) = (signal.samples(), StretchFinder::default());
+    finder.find(x, signal.rate())?;
+    let stretch = |range: &Range<usize>| {
+        let mut mended = Vec::new();
+        let samples = match finder.bridge(x, range, &mut mended) {
+            true => Cow::Owned(mended),
+            false => Cow::Borrowed(&x[range.clone()]),
+        };
+        Stretch { start: range.start, samples }
+    };
+    Ok(finder.found.iter().map(stretch).collect())
+}
 
-    let (mut found, mut longest) = (Vec::new(), 0);
-    let (mut start, mut first_bridged) = (0, 0);
-    for (index, fault) in faults.iter().chain([&(x.len()..x.len())]).enumerate() {
-        let long = fault.len() > count(MAX_BRIDGE);
-        if !long && fault.start > 0 && fault.end < x.len() {
-            continue;
-        }
-        let mut good = start..fault.start;
-        let bridged = &faults[first_bridged..index];
-        let samples = bridge(x, good.clone(), bridged);
-        good.start += if start > count(MAX_BRIDGE) { count(GUARD) } else { 0 };
-        good.end = good.end.saturating_sub(if long { count(GUARD) } else { 0 });
-        // Where more is bridged than measured, the lines would pass for signal.
-        if 2 * bridged.iter().map(Range::len).sum::<usize>() < good.len() {
-            longest = longest.max(good.len());
-            if good.len() >= count(MIN_STRETCH) {
-                let kept = good.start - start..good.end - start;
-                let samples = match samples {
-                    Cow::Borrowed(samples) => Cow::Borrowed(&samples[kept]),
-                    Cow::Owned(samples) => Cow::Owned(samples[kept].to_vec()),
-                };
-                found.push(Stretch { start: good.start, samples });
-            }
-        }
-        (start, first_bridged) = (fault.end, index + 1);
+pub(crate) fn check_rate(rate: f64) -> Result<(), Refusal> {
+    if (60.0..=1e5).contains(&rate) { Ok(()) } else { Err(Refusal::Rate(rate)) }
+}
+
+/// Finds stretches in buffers that it keeps.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct StretchFinder {
+    /// The stretches of the last signal, in order of time.
+    pub found: Vec<Range<usize>>,
+    faults: Vec<Range<usize>>,
+    blocks: Vec<Block>,
+    nearby: Vec<f64>,
+}
+
+#[derive(Debug, Clone)]
+struct Block {
+    range: Range<usize>,
+    height: f64,
+    mean: f64,
+}
+
+impl StretchFinder {
+    /// Makes room for any signal of up to `len` samples at `rate`.
+    pub fn reserve(&mut self, len: usize, rate: f64) {
+        let blocks = (len as f64 / rate / BLOCK) as usize + 3;
+        self.found.reserve(blocks);
+        self.blocks.reserve(blocks);
+        self.faults.reserve(len / 2 + blocks);
+        self.nearby.reserve((BLOCK * rate) as usize + 1);
     }
-    if found.is_empty() {
+
+    pub fn find<T: Sample>(&mut self, x: &[T], rate: f64) -> Result<(), Refusal> {
+        self.found.clear();
+        check_rate(rate)?;
+        let count = |seconds: f64| (seconds * rate).round() as usize;
+        self.faults.clear();
+        flat_runs(x, count(MIN_FLAT), count(MIN_PADDING), &mut self.faults);
+        self.add_artefacts(x, count(BLOCK));
+        let Self { found, faults, .. } = self;
+        faults.sort_unstable_by_key(|fault| fault.start);
+        faults.dedup_by(|next, fault| {
+            let touches = next.start <= fault.end;
+            fault.end = if touches { fault.end.max(next.end) } else { fault.end };
+            touches
+        });
+
+        let (mut start, mut bridged, mut longest) = (0, 0, 0);
+        for fault in faults.iter().chain([&(x.len()..x.len())]) {
+            let long = fault.len() > count(MAX_BRIDGE);
+            if !long && fault.start > 0 && fault.end < x.len() {
+                bridged += fault.len();
+                continue;
+            }
+            let guard = |applies: bool| if applies { count(GUARD) } else { 0 };
+            let good = start + guard(start > count(MAX_BRIDGE))..fault.start.saturating_sub(guard(long));
+            // Where more is bridged than measured, the lines would pass for signal.
+            if 2 * bridged < good.len() {
+                longest = longest.max(good.len());
+                found.extend(Some(good).filter(|good| good.len() >= count(MIN_STRETCH)));
+            }
+            (start, bridged) = (fault.end, 0);
+        }
+        if !found.is_empty() {
+            return Ok(());
+        }
         let (low, high) = stats::range(x);
         let flat = low > high || (low == high && x.len() > 1);
-        return Err(if flat {
+        Err(if flat {
             Refusal::Flat
         } else {
             Refusal::TooShort { usable: longest as f64 / rate, needed: MIN_STRETCH }
-        });
+        })
     }
-    Ok(found)
-}
 
-/// `x[range]` with a straight line across each of the `faults`, which lie strictly inside it.
-fn bridge<'a, T: Sample>(x: &'a [T], range: Range<usize>, faults: &[Range<usize>]) -> Cow<'a, [T]> {
-    let mut samples = Cow::Borrowed(&x[range.clone()]);
-    for fault in faults {
-        let (before, after) = (x[fault.start - 1], x[fault.end]);
-        for (step, i) in fault.clone().enumerate() {
-            let share = T::of((step + 1) as f64 / (fault.len() + 1) as f64);
-            samples.to_mut()[i - range.start] = before + (after - before) * share;
+    /// If a stretch that was found has faults, puts its samples into `mended` with a straight line across each.
+    pub fn bridge<T: Sample>(&self, x: &[T], stretch: &Range<usize>, mended: &mut Vec<T>) -> bool {
+        let later = &self.faults[self.faults.partition_point(|fault| fault.end <= stretch.start)..];
+        let faults = &later[..later.partition_point(|fault| fault.start < stretch.end)];
+        if faults.is_empty() {
+            return false;
+        }
+        mended.clear();
+        mended.extend_from_slice(&x[stretch.clone()]);
+        for fault in faults {
+            let (before, after) = (x[fault.start - 1], x[fault.end]);
+            for (step, i) in fault.clone().enumerate().filter(|(_, i)| stretch.contains(i)) {
+                let share = T::of((step + 1) as f64 / (fault.len() + 1) as f64);
+                mended[i - stretch.start] = before + (after - before) * share;
+            }
+        }
+        true
+    }
+
+    /// Adds to the flat runs those runs of samples that are not finite or lie far outside their neighbourhood.
+    fn add_artefacts<T: Sample>(&mut self, x: &[T], block: usize) {
+        let Self { faults, blocks, nearby, .. } = self;
+        let starts = [0].into_iter().chain(faults.iter().map(|run| run.end));
+        let ends = faults.iter().map(|run| run.start).chain([x.len()]);
+        let ranges = starts
+            .zip(ends)
+            .flat_map(|(start, end)| (start..end).step_by(block).map(move |i| i..end.min(i + block)));
+        blocks.clear();
+        blocks.extend(ranges.map(|range| {
+            let (low, high) = stats::range(&x[range.clone()]);
+            Block { height: (high - low).widen(), mean: stats::mean(&x[range.clone()]).widen(), range }
+        }));
+
+        for (index, &Block { ref range, height, mean }) in blocks.iter().enumerate() {
+            let around = &blocks[index.saturating_sub(NEIGHBOURS)..blocks.len().min(index + NEIGHBOURS + 1)];
+            let dwarfed = around.iter().filter(|other| other.height * MAX_HEIGHT < height).count();
+            if mean.is_finite() && 2 * dwarfed < around.len() && range.len() == block {
+                continue;
+            }
+            let mut median = |values: &mut dyn Iterator<Item = f64>| {
+                nearby.clear();
+                nearby.extend(values.filter(|value| value.is_finite()));
+                stats::median(nearby)
+            };
+            // One side may simply be quiet, as in a pause; an artefact towers over both.
+            let mut usual = |side: &[Block]| median(&mut side.iter().map(|other| other.height));
+            let (before, after) = around.split_at(index.min(NEIGHBOURS));
+            let sides = [before, &after[1..]].map(|side| if side.len() > 2 { usual(side) } else { f64::NAN });
+            let usual =
+                Some(sides[0].max(sides[1])).filter(|side| !side.is_nan()).unwrap_or_else(|| usual(around));
+            // A sliver of a block can be artefact throughout, so its level comes from its neighbours.
+            let level = match range.len() {
+                len if 2 * len > block => median(&mut x[range.clone()].iter().map(|x| x.widen())),
+                _ => median(&mut around.iter().map(|other| other.mean)),
+            };
+            let reach = if height > MAX_HEIGHT * usual { MAX_HEIGHT / 3.0 * usual } else { f64::MAX };
+            for i in range.clone().filter(|&i| !x[i].is_finite() || (x[i].widen() - level).abs() > reach) {
+                match faults.last_mut() {
+                    Some(run) if run.end == i => run.end += 1,
+                    _ => faults.push(i..i + 1),
+                }
+            }
         }
     }
-    samples
 }
 
-fn flat_runs<T: Sample>(x: &[T], inside: usize, at_ends: usize) -> Vec<Range<usize>> {
-    let mut runs = Vec::new();
+fn flat_runs<T: Sample>(x: &[T], inside: usize, at_ends: usize, runs: &mut Vec<Range<usize>>) {
     // Every run that counts covers one of these probes.
     let mut probe = 0;
     while probe < x.len() {
@@ -120,56 +205,6 @@ fn flat_runs<T: Sample>(x: &[T], inside: usize, at_ends: usize) -> Vec<Range<usi
             runs.push(run);
         }
     }
-    runs
-}
-
-/// The runs of samples that are not finite or lie far outside their neighbourhood.
-fn artefacts<T: Sample>(x: &[T], block: usize, flat: &[Range<usize>]) -> Vec<Range<usize>> {
-    let starts = [0].into_iter().chain(flat.iter().map(|run| run.end));
-    let ends = flat.iter().map(|run| run.start).chain([x.len()]);
-    let blocks: Vec<Range<usize>> = starts
-        .zip(ends)
-        .flat_map(|(start, end)| (start..end).step_by(block).map(move |i| i..end.min(i + block)))
-        .collect();
-    let summary = |block: &Range<usize>| {
-        let (low, high) = stats::range(&x[block.clone()]);
-        ((high - low).widen(), stats::mean(&x[block.clone()]).widen())
-    };
-    let summaries: Vec<(f64, f64)> = blocks.iter().map(summary).collect();
-
-    let (mut runs, mut nearby) = (Vec::<Range<usize>>::new(), Vec::new());
-    for (index, (range, &(height, mean))) in blocks.iter().zip(&summaries).enumerate() {
-        let around =
-            &summaries[index.saturating_sub(NEIGHBOURS)..summaries.len().min(index + NEIGHBOURS + 1)];
-        let dwarfed = around.iter().filter(|other| other.0 * MAX_HEIGHT < height).count();
-        if mean.is_finite() && 2 * dwarfed < around.len() && range.len() == block {
-            continue;
-        }
-        let mut median = |values: &mut dyn Iterator<Item = f64>| {
-            nearby.clear();
-            nearby.extend(values.filter(|value| value.is_finite()));
-            stats::median(&mut nearby)
-        };
-        // One side may simply be quiet, as in a pause; an artefact towers over both.
-        let mut usual = |side: &[(f64, f64)]| median(&mut side.iter().map(|other| other.0));
-        let (before, after) = around.split_at(index.min(NEIGHBOURS));
-        let sides = [before, &after[1..]].map(|side| if side.len() > 2 { usual(side) } else { f64::NAN });
-        let usual =
-            Some(sides[0].max(sides[1])).filter(|side| !side.is_nan()).unwrap_or_else(|| usual(around));
-        // A sliver of a block can be artefact throughout, so its level comes from its neighbours.
-        let level = match range.len() {
-            len if 2 * len > block => median(&mut x[range.clone()].iter().map(|x| x.widen())),
-            _ => median(&mut around.iter().map(|other| other.1)),
-        };
-        let reach = if height > MAX_HEIGHT * usual { MAX_HEIGHT / 3.0 * usual } else { f64::MAX };
-        for i in range.clone().filter(|&i| !x[i].is_finite() || (x[i].widen() - level).abs() > reach) {
-            match runs.last_mut() {
-                Some(run) if run.end == i => run.end += 1,
-                _ => runs.push(i..i + 1),
-            }
-        }
-    }
-    runs
 }
 
 /// Each stretch as a signal of its own, without its offset, at `rate` or else at the signal's rate.

@@ -133,8 +133,14 @@ fn unusable_signals_are_refused_with_their_cause() {
 
 #[test]
 fn test_tones_are_not_an_ecg() {
-    let shapes: [fn(f64) -> f64; 4] =
-        [|t| (TAU * t).sin(), |t| (t.fract() < 0.5).into(), |t| (t.fract() - 0.5).abs(), f64::fract];
+    let shapes: [fn(f64) -> f64; 6] = [
+        |t| (TAU * t).sin(),
+        |t| (t.fract() < 0.5).into(),
+        |t| (t.fract() - 0.5).abs(),
+        f64::fract,
+        |t| (t.fract() < 0.08).into(),
+        |t| (t.fract() < 0.02).into(),
+    ];
     for (index, shape) in shapes.into_iter().enumerate() {
         for frequency in [0.3, 0.5, 1.0, 1.2, 1.7, 2.0, 2.5, 3.0, 4.0, 5.0, 7.0, 10.0, 17.0, 50.0, 60.0] {
             let tone: Vec<f64> = (0..7500).map(|i| shape(f64::from(i) / 500.0 * frequency)).collect();

@@ -1,18 +1,26 @@
 use crate::error::OrStorage;
-use crate::index::Index;
+use crate::index::{Cache, Change, Index};
 use crate::{GalleryError, Identification, Person, ToTemplate, Verification, schema, store};
-use ecg_models::Recognizer;
+use ecg_features::Refusal;
+use ecg_features::fiducial::BeatTemplate;
+use ecg_models::{Recognizer, SearchScratch};
+use rayon::prelude::*;
 use rusqlite::{Connection, TransactionBehavior};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-const MAX_NAME_BYTES: usize = 4096;
+pub(crate) const MAX_NAME_BYTES: usize = 4096;
+/// How many candidates an identification names, unless told otherwise.
+pub(crate) const CANDIDATES: usize = 5;
+/// Recordings of a batch that are held and embedded at a time.
+const BATCH: usize = 256;
 
 /// Enrolled people, with the model that compares them.
 ///
 /// Each enrolment keeps its beat template, so the gallery can move to another model without anyone enrolling
 /// again. Every change is one transaction that is on disk when the call returns. Several processes may use one
-/// file, and each sees the others' changes. Threads can share a gallery for reading.
+/// file, and each sees the others' changes. Threads can share a gallery for reading, and in a
+/// `RwLock` for enrolling too.
 ///
 /// ```
 /// # use ecg_gallery::Gallery;
@@ -35,8 +43,7 @@ pub struct Gallery {
 
 struct State {
     connection: Connection,
-    /// Loaded by the first identification, with the count of outside changes that it reflects.
-    index: Option<(i64, Arc<Index>)>,
+    cache: Cache,
 }
 
 impl Gallery {
@@ -70,7 +77,7 @@ impl Gallery {
             let snapshot = connection.unchecked_transaction().or_storage()?;
             (store::model_id(&snapshot)?, store::read_model(&snapshot)?)
         };
-        let state = Mutex::new(State { connection, index: None });
+        let state = Mutex::new(State { connection, cache: Cache::default() });
         let mut gallery =
             Self { state, model: model.clone(), false_match_rate: Self::DEFAULT_FALSE_MATCH_RATE };
         if id != model.id() {
@@ -87,9 +94,12 @@ impl Gallery {
     /// Moves the gallery to another model, embedding everyone again from their templates. A model that is not
     /// shipped is stored in the gallery.
     pub fn set_model(&mut self, model: Recognizer) -> Result<(), GalleryError> {
-        self.write(
-            |db| if store::model_id(db)? == model.id() { Ok(()) } else { store::embed_all(db, &model) },
-        )?;
+        self.write(|db| {
+            if store::model_id(db)? != model.id() {
+                store::embed_all(db, &model)?;
+            }
+            Ok(Change::Other)
+        })?;
         self.model = model;
         Ok(())
     }
@@ -112,7 +122,7 @@ impl Gallery {
         self.enroll_batch(recordings.iter().map(|recording| (name, recording)))
     }
 
-    /// Enrols each recording under its name, in one transaction. If one is refused, none is enrolled.
+    /// Enrols each recording under its name, in one transaction and on all cores. If one is refused, none is enrolled.
     pub fn enroll_batch(
         &mut self,
         recordings: impl IntoIterator<Item = (impl AsRef<str>, impl ToTemplate)>,
@@ -121,11 +131,19 @@ impl Gallery {
         recordings.peek().ok_or(GalleryError::NoRecordings)?;
         self.write(|db| {
             self.check_model(db)?;
-            recordings.try_for_each(|(name, recording)| {
-                let name = name.as_ref();
-                Self::check_name(name)?;
-                store::add(db, &self.model, name, &recording.to_template()?)
-            })
+            let mut change = Change::OnlyNewPeople;
+            while recordings.peek().is_some() {
+                let (names, batch): (Vec<_>, Vec<_>) = recordings.by_ref().take(BATCH).unzip();
+                let embed = |template| (self.model.embed(&template), template);
+                let embedded = map_in_parallel(&batch, |recording| recording.to_template().map(embed));
+                for (name, embedded) in names.iter().zip(embedded) {
+                    Self::check_name(name.as_ref())?;
+                    if !store::add(db, &self.model, name.as_ref(), &embedded?)? {
+                        change = Change::Other;
+                    }
+                }
+            }
+            Ok(change)
         })
     }
 
@@ -138,20 +156,23 @@ impl Gallery {
         }
     }
 
-    /// Whether the recording is of the named person. However large the gallery, only that person and the
-    /// first hundred, who [normalise the score](ecg_models::Peers), are loaded.
+    /// Whether the recording is of the named person.
+    ///
+    /// It reads that person alone, so its time does not grow with the gallery. Only the first call after a change
+    /// also reads the embeddings that normalise every score, a hundred at most.
     pub fn verify(&self, name: &str, recording: &impl ToTemplate) -> Result<Verification, GalleryError> {
-        let (person, (peers, enrolled)) =
-            self.read(|db, _| Ok((store::person(db, &self.model, name)?, store::peers(db, &self.model)?)))?;
+        let (person, index) = self.read(|db, cache| {
+            Ok((store::person(db, &self.model, name)?, cache.load(db, &self.model, false)?))
+        })?;
         let template = recording.to_template()?;
-        let threshold = self.model.verification_threshold(self.false_match_rate, enrolled)?;
-        let score = peers.probe(self.model.embed(&template)).score(&peers.person(person));
+        let threshold = self.model.verification_threshold(self.false_match_rate, index.peers)?;
+        let score = index.roster.probe(&template).score(&index.roster.person(person));
         Ok(Verification { score, threshold, quality: template.quality() })
     }
 
     /// Who the recording is of, if anyone, with the five most similar people.
     pub fn identify(&self, recording: &impl ToTemplate) -> Result<Identification, GalleryError> {
-        self.identify_top(recording, 5)
+        self.identify_top(recording, CANDIDATES)
     }
 
     /// [`Gallery::identify`] with the `count` most similar people, at least one.
@@ -160,11 +181,43 @@ impl Gallery {
         recording: &impl ToTemplate,
         count: usize,
     ) -> Result<Identification, GalleryError> {
-        let template = recording.to_template()?;
+        Ok(self.identify_batch(&[recording], count)?.swap_remove(0)?)
+    }
+
+    /// [`Gallery::identify_top`] for each recording, on all cores and in one pass over the gallery. A refused
+    /// recording does not stop the others.
+    pub fn identify_batch(
+        &self,
+        recordings: &[impl ToTemplate],
+        count: usize,
+    ) -> Result<Vec<Result<Identification, Refusal>>, GalleryError> {
         let index = self.index()?;
         let threshold = self.model.identification_threshold(self.false_match_rate, index.len())?;
-        let candidates = index.search(self.model.embed(&template), count);
-        Ok(Identification { candidates, threshold, quality: template.quality() })
+        let embedded = map_in_parallel(recordings, |recording| {
+            recording.to_template().map(|template| (index.roster.probe(&template), template.quality()))
+        });
+        let probes: Vec<_> = embedded.iter().flatten().map(|(probe, _)| probe.clone()).collect();
+        let mut found = index.roster.search(&probes, count).into_iter();
+        let mut identification = |(_, quality)| {
+            let mut candidates = Vec::new();
+            index.name(&found.next().unwrap_or_default(), &mut candidates);
+            Identification { candidates, threshold, quality }
+        };
+        Ok(embedded.into_iter().map(|embedded| embedded.map(&mut identification)).collect())
+    }
+
+    /// [`Gallery::identify`] into the memory of an earlier result.
+    pub(crate) fn identify_into(
+        &self,
+        template: &BeatTemplate,
+        scratch: &mut SearchScratch,
+        result: &mut Identification,
+    ) -> Result<(), GalleryError> {
+        let index = self.index()?;
+        result.threshold = self.model.identification_threshold(self.false_match_rate, index.len())?;
+        result.quality = template.quality();
+        index.name(index.roster.search_into(template, CANDIDATES, scratch), &mut result.candidates);
+        Ok(())
     }
 
     /// Everyone enrolled, by name.
@@ -174,19 +227,15 @@ impl Gallery {
 
     /// Removes a person, and overwrites their name and templates in the file.
     pub fn remove(&mut self, name: &str) -> Result<(), GalleryError> {
-        self.write(|db| store::remove(db, name))
+        self.write(|db| store::remove(db, name).map(|()| Change::Other))
     }
 
     fn index(&self) -> Result<Arc<Index>, GalleryError> {
-        self.read(|db, cached| {
-            let changes = store::outside_changes(db)?;
-            let index = match cached.take().filter(|(seen, _)| *seen == changes) {
-                Some((_, index)) => index,
-                None => Arc::new(store::index(db, &self.model)?),
-            };
-            *cached = Some((changes, index.clone()));
-            Ok(index)
-        })
+        let current = {
+            let state = self.lock();
+            state.cache.current(&state.connection, true)?
+        };
+        current.map_or_else(|| self.read(|db, cache| cache.load(db, &self.model, true)), Ok)
     }
 
     fn check_model(&self, db: &Connection) -> Result<(), GalleryError> {
@@ -200,25 +249,29 @@ impl Gallery {
 
     fn read<T>(
         &self,
-        action: impl FnOnce(&Connection, &mut Option<(i64, Arc<Index>)>) -> Result<T, GalleryError>,
+        action: impl FnOnce(&Connection, &mut Cache) -> Result<T, GalleryError>,
     ) -> Result<T, GalleryError> {
-        let State { connection, index } = &mut *self.lock();
+        let State { connection, cache } = &mut *self.lock();
         let snapshot = connection.transaction().or_storage()?;
         self.check_model(&snapshot)?;
-        action(&snapshot, index)
+        action(&snapshot, cache)
     }
 
     fn write(
         &self,
-        action: impl FnOnce(&Connection) -> Result<(), GalleryError>,
+        action: impl FnOnce(&Connection) -> Result<Change, GalleryError>,
     ) -> Result<(), GalleryError> {
-        let State { connection, index } = &mut *self.lock();
+        let State { connection, cache } = &mut *self.lock();
         let transaction =
             connection.transaction_with_behavior(TransactionBehavior::Immediate).or_storage()?;
-        action(&transaction)?;
-        *index = None;
+        cache.after(action(&transaction)?);
         transaction.commit().or_storage()
     }
+}
+
+/// A single item stays on this thread, which spares it the start of a pool.
+fn map_in_parallel<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync + Send) -> Vec<R> {
+    if items.len() > 1 { items.par_iter().map(work).collect() } else { items.iter().map(work).collect() }
 }
 
 impl std::fmt::Debug for Gallery {

@@ -19,8 +19,10 @@ mod outcome;
 mod probe;
 mod schema;
 mod store;
+mod watch;
 
 pub use error::GalleryError;
 pub use gallery::Gallery;
 pub use outcome::{Candidate, Identification, Person, Verification};
 pub use probe::ToTemplate;
+pub use watch::{Watch, WatchEvent};

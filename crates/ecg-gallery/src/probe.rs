@@ -3,7 +3,7 @@ use ecg_features::Refusal;
 use ecg_features::fiducial::BeatTemplate;
 
 /// What a gallery can enrol or recognise: a signal, or a beat template already made from one.
-pub trait ToTemplate {
+pub trait ToTemplate: Sync {
     /// The beat template, or why there is none.
     fn to_template(&self) -> Result<BeatTemplate, Refusal>;
 }

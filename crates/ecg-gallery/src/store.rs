@@ -1,10 +1,9 @@
 //! Reading and writing the gallery's rows. Callers hold the transaction.
 
 use crate::error::OrStorage;
-use crate::index::Index;
 use crate::{GalleryError, Person};
 use ecg_features::fiducial::BeatTemplate;
-use ecg_models::{Embedding, Peers, Recognizer};
+use ecg_models::{Embedding, Recognizer};
 use rusqlite::{Connection, OptionalExtension, Params, Row, params};
 
 type Result<T> = std::result::Result<T, GalleryError>;
@@ -70,7 +69,13 @@ pub(crate) fn write_model(db: &Connection, model: &Recognizer) -> Result<()> {
     execute(db, "INSERT INTO model VALUES (?, ?, ?)", params![model.id(), model.kind(), weights]).map(drop)
 }
 
-pub(crate) fn add(db: &Connection, model: &Recognizer, name: &str, template: &BeatTemplate) -> Result<()> {
+/// Stores a template with its embedding. Returns whether the person is new.
+pub(crate) fn add(
+    db: &Connection,
+    model: &Recognizer,
+    name: &str,
+    (embedded, template): &(Embedding, BeatTemplate),
+) -> Result<bool> {
     let known = db.prepare_cached("SELECT id FROM people WHERE name = ?");
     let known: Option<i64> =
         known.and_then(|mut query| query.query_row([name], |row| row.get(0)).optional()).or_storage()?;
@@ -78,15 +83,14 @@ pub(crate) fn add(db: &Connection, model: &Recognizer, name: &str, template: &Be
         select(db, "SELECT embedding FROM enrolments WHERE person = ? ORDER BY id", [known], |row| {
             embedding(row, 0, model)
         })?;
-    let embedding = model.embed(template);
-    all.push(embedding.clone());
+    all.push(embedded.clone());
     let upsert = "INSERT INTO people VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET embedding = ?3";
-    execute(db, upsert, params![known, name, pack(model.pool(&all).values())])?;
+    execute(db, upsert, params![known, name, pack(&model.pool(&all).to_values())])?;
     let person = known.unwrap_or(db.last_insert_rowid());
     let (samples, beats) = (pack(template.samples()), template.beats() as i64);
     let row =
-        params![person, samples, template.interval(), beats, template.quality(), pack(embedding.values())];
-    execute(db, "INSERT INTO enrolments VALUES (NULL, ?, ?, ?, ?, ?, ?)", row).map(drop)
+        params![person, samples, template.interval(), beats, template.quality(), pack(&embedded.to_values())];
+    execute(db, "INSERT INTO enrolments VALUES (NULL, ?, ?, ?, ?, ?, ?)", row).map(|_| known.is_none())
 }
 
 /// Computes every embedding again from the templates.
@@ -96,18 +100,22 @@ pub(crate) fn embed_all(db: &Connection, model: &Recognizer) -> Result<()> {
             "SELECT id, interval, beats, quality, template FROM enrolments WHERE person = ? ORDER BY id";
         let embedded = select(db, query, [person], |row| {
             let (id, interval, beats, quality) = <(i64, f64, u32, f64)>::try_from(row).or_storage()?;
-            let template = BeatTemplate::from_parts(unpack(row, 4)?, interval, beats as usize, quality);
+            let template = BeatTemplate::from_parts(&unpack(row, 4)?, interval, beats as usize, quality);
             Ok((id, model.embed(&template.map_err(|error| GalleryError::Damaged(error.to_string()))?)))
         })?;
         for (id, embedding) in &embedded {
             execute(
                 db,
                 "UPDATE enrolments SET embedding = ? WHERE id = ?",
-                params![pack(embedding.values()), id],
+                params![pack(&embedding.to_values()), id],
             )?;
         }
         let pooled = model.pool(&embedded.into_iter().map(|(_, embedding)| embedding).collect::<Vec<_>>());
-        execute(db, "UPDATE people SET embedding = ? WHERE id = ?", params![pack(pooled.values()), person])?;
+        execute(
+            db,
+            "UPDATE people SET embedding = ? WHERE id = ?",
+            params![pack(&pooled.to_values()), person],
+        )?;
     }
     write_model(db, model)
 }
@@ -134,26 +142,21 @@ pub(crate) fn people(db: &Connection) -> Result<Vec<Person>> {
     })
 }
 
-/// The gallery's peers, and how many they are.
-pub(crate) fn peers(db: &Connection, model: &Recognizer) -> Result<(Peers, usize)> {
-    let first = select(db, "SELECT embedding FROM people ORDER BY id LIMIT ?", [Peers::MAX as i64], |row| {
-        embedding(row, 0, model)
-    })?;
-    Ok((model.peers(&first), first.len()))
-}
-
-pub(crate) fn index(db: &Connection, model: &Recognizer) -> Result<Index> {
-    let mut index = Index::new(peers(db, model)?.0);
-    select(db, "SELECT name, embedding FROM people ORDER BY id", [], |row| {
-        index.push(row.get(0).or_storage()?, embedding(row, 1, model)?);
-        Ok(())
-    })?;
-    Ok(index)
+/// The row, name and embedding of the next `count` people after `row`, in order of enrolment.
+pub(crate) fn people_after(
+    db: &Connection,
+    model: &Recognizer,
+    row: i64,
+    count: usize,
+) -> Result<Vec<(i64, String, Embedding)>> {
+    let query = "SELECT id, name, embedding FROM people WHERE id > ? ORDER BY id LIMIT ?";
+    select(db, query, [row, count as i64], |row| {
+        Ok((row.get(0).or_storage()?, row.get(1).or_storage()?, embedding(row, 2, model)?))
+    })
 }
 
 /// Changes whenever another connection commits.
 pub(crate) fn outside_changes(db: &Connection) -> Result<i64> {
-    db.prepare_cached("PRAGMA data_version")
-        .and_then(|mut query| query.query_row([], |row| row.get(0)))
-        .or_storage()
+    // rusqlite's cache of statements allocates on every use, which a `Watch` must not.
+    db.query_row("PRAGMA data_version", [], |row| row.get(0)).or_storage()
 }

@@ -1,6 +1,7 @@
 //! Galleries of simulated people.
 
 use ecg_dsp::Signal;
+use ecg_features::fiducial::BeatTemplate;
 use ecg_gallery::{Gallery, GalleryError};
 use ecg_io::Simulation;
 use ecg_models::{Labelled, Method, Recognizer, Training};
@@ -160,6 +161,40 @@ fn verify_identify_and_evaluation_agree_at_every_size_of_gallery() {
                 [size - 1];
         assert_eq!([gallery.verify(last, &probe).unwrap().score(), evaluated], [identified; 2]);
     }
+}
+
+#[test]
+fn a_batch_and_a_growing_index_give_what_a_fresh_gallery_gives_one_at_a_time() {
+    let (_folder, path) = new_path();
+    let base = BeatTemplate::from_signal(&record(0, 0)).unwrap();
+    let person = |index: usize| {
+        let wobble = |i: usize| 0.05 * ((i * (index % 97 + 3)) as f32 / 200.0 + index as f32).sin();
+        let samples = Vec::from_iter(base.samples().iter().enumerate().map(|(i, x)| x + wobble(i)));
+        (index.to_string(), BeatTemplate::from_parts(&samples, 0.8, 10, 0.9).unwrap())
+    };
+    let (mut gallery, probes) =
+        (Gallery::open(&path).unwrap(), Vec::from_iter((0..12).map(|i| person(200 * i).1)));
+    // Among the peers, past them, an old name again, and past one shelf of the index.
+    for people in [0..30, 30..120, 120..130, 0..1, 130..2300] {
+        gallery.enroll_batch(people.map(person)).unwrap();
+        let fresh = Gallery::open(&path).unwrap();
+        for (found, probe) in gallery.identify_batch(&probes, 3).unwrap().into_iter().zip(&probes) {
+            let found = found.unwrap();
+            assert_eq!(found, fresh.identify_top(probe, 3).unwrap());
+            assert_eq!(
+                found.candidates()[2].score(),
+                gallery.verify(found.candidates()[2].name(), probe).unwrap().score()
+            );
+        }
+    }
+    let mixed = [record(0, 1), Signal::new(vec![0.0; 5000], 500.0).unwrap(), record(1, 1)];
+    let found = gallery.identify_batch(&mixed, 5).unwrap();
+    assert!(found[1].is_err() && found[2] == Ok(gallery.identify(&mixed[2]).unwrap()));
+
+    // Whoever is damaged past the peers, verifying someone else never meets them.
+    let db = rusqlite::Connection::open(&path).unwrap();
+    db.execute("UPDATE people SET embedding = x'00' WHERE id > 100 AND name != '2000'", []).unwrap();
+    assert!(gallery.verify("2000", &probes[10]).is_ok() && gallery.identify(&probes[10]).is_err());
 }
 
 /// The files were written by the release that introduced their format, from simulated people, and never change.

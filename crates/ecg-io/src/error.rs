@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-/// A file or folder that could not be read, and why.
+/// A file or folder that could not be read or written, and why.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {kind}", path.display())]
 pub struct ReadError {
@@ -78,7 +78,9 @@ pub enum ReadErrorKind {
         available: Vec<String>,
     },
     /// More is asked for than one read may hold.
-    #[error("{what} exceeds the limit of {limit}; read a part (ReadOptions::between) or split the file")]
+    #[error(
+        "{what} exceeds the limit of {limit}; stream it (ReadOptions::stream), read a part (ReadOptions::between) or split the file"
+    )]
     #[non_exhaustive]
     TooLarge {
         /// What is too large.
@@ -86,6 +88,9 @@ pub enum ReadErrorKind {
         /// The most that is read.
         limit: u64,
     },
+    /// An annotation cannot be stored.
+    #[error("annotation {0} cannot be written: {1}")]
+    Annotation(usize, &'static str),
     /// A folder does not have the layout of its data set.
     #[error("no recordings found; expected {0}")]
     Layout(&'static str),
@@ -111,8 +116,9 @@ impl<T, E: Into<ReadErrorKind>> At<T> for Result<T, E> {
     }
 }
 
-/// The most samples of one lead in one read: fourteen days at 250 Hz fit.
-pub(crate) const MAX_SAMPLES: u64 = 1 << 29;
+pub(crate) fn check_size(expected: u64, found: u64) -> Result<(), ReadErrorKind> {
+    if found >= expected { Ok(()) } else { Err(ReadErrorKind::Truncated { expected, found }) }
+}
 
 pub(crate) fn check_limit(what: &'static str, size: u64, limit: u64) -> Result<(), ReadErrorKind> {
     if size <= limit { Ok(()) } else { Err(ReadErrorKind::TooLarge { what, limit }) }

@@ -14,17 +14,25 @@
 
 mod dataset;
 mod date;
+pub mod edf;
 mod error;
+#[cfg(feature = "fetch")]
+mod fetch;
 mod lead;
+mod npy;
 mod options;
+mod paths;
 mod recording;
 mod simulator;
+mod sink;
 mod text;
 pub mod wfdb;
 
 pub use dataset::{Dataset, DatasetKind, Entry};
 pub use date::Date;
 pub use error::{ReadError, ReadErrorKind};
+#[cfg(feature = "fetch")]
+pub use fetch::{Fetch, FetchError, FetchProgress};
 pub use lead::Lead;
 pub use options::{ReadOptions, read};
 pub use recording::{Format, Recording, Warning};

@@ -5,12 +5,18 @@ use ecg_dsp::Signal;
 #[derive(Debug, Clone, PartialEq)]
 pub struct Recording {
     pub(crate) signal: Signal,
-    pub(crate) format: Format,
-    pub(crate) leads: Vec<String>,
-    pub(crate) lead: usize,
-    pub(crate) unit: Option<String>,
-    pub(crate) date: Option<Date>,
-    pub(crate) warnings: Vec<Warning>,
+    pub(crate) about: About,
+}
+
+/// What a reader learns of a file, beside its samples.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct About {
+    pub format: Format,
+    pub leads: Vec<String>,
+    pub lead: usize,
+    pub unit: Option<String>,
+    pub date: Option<Date>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Recording {
@@ -26,32 +32,32 @@ impl Recording {
 
     /// The file's format.
     pub fn format(&self) -> Format {
-        self.format
+        self.about.format
     }
 
     /// The names of all the file's channels.
     pub fn leads(&self) -> &[String] {
-        &self.leads
+        &self.about.leads
     }
 
     /// The name of the channel that was read.
     pub fn lead(&self) -> &str {
-        &self.leads[self.lead]
+        &self.about.leads[self.about.lead]
     }
 
     /// The samples' unit, if stated.
     pub fn unit(&self) -> Option<&str> {
-        self.unit.as_deref()
+        self.about.unit.as_deref()
     }
 
     /// The day of the recording, if stated.
     pub fn date(&self) -> Option<Date> {
-        self.date
+        self.about.date
     }
 
     /// What was odd about the file but did not stop the reading.
     pub fn warnings(&self) -> &[Warning] {
-        &self.warnings
+        &self.about.warnings
     }
 }
 
@@ -63,6 +69,12 @@ pub enum Format {
     Wfdb,
     /// Numbers as text, in rows or columns.
     Text,
+    /// The European Data Format, plain or EDF+.
+    Edf,
+    /// BioSemi's 24-bit form of EDF, plain or BDF+.
+    Bdf,
+    /// A NumPy array.
+    Npy,
 }
 
 impl std::fmt::Display for Format {
@@ -70,6 +82,9 @@ impl std::fmt::Display for Format {
         f.write_str(match self {
             Self::Wfdb => "WFDB",
             Self::Text => "text",
+            Self::Edf => "EDF",
+            Self::Bdf => "BDF",
+            Self::Npy => "NumPy",
         })
     }
 }

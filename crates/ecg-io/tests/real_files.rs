@@ -1,6 +1,6 @@
 //! Real files, against PyPI's readers (`python/io_reference.py`) and the data sets' published counts.
 
-use ecg_io::{Dataset, DatasetKind, ReadOptions, Warning, wfdb};
+use ecg_io::{Dataset, DatasetKind, ReadError, ReadOptions, Warning, edf, wfdb};
 use std::collections::HashSet;
 use std::path::PathBuf;
 
@@ -18,10 +18,24 @@ fn values_agree_with_the_reference_readers() {
             let code =
                 |label: &wfdb::Annotation| label.sample() as f64 + f64::from(label.symbol() as u32) / 256.0;
             wfdb::read_annotations(&path).unwrap().iter().map(code).collect()
+        } else if fields[0] == "events" {
+            let code = |event: &edf::Annotation| {
+                event.onset()
+                    + 3.0 * event.duration().unwrap_or(-1.0)
+                    + event.text().bytes().map(f64::from).sum::<f64>()
+            };
+            edf::read_annotations(&path).unwrap().iter().map(code).collect()
         } else {
             let options = ReadOptions::new().lead(fields[2]);
             let whole = options.read(&path).unwrap().into_signal();
             assert_eq!(whole.rate(), number(3), "{line}");
+            let mut streamed = Vec::new();
+            let keep = |samples: &[f64], _| {
+                streamed.extend(samples.iter().map(|x| x.to_bits()));
+                Ok::<(), ReadError>(())
+            };
+            options.stream(&path, keep).unwrap();
+            assert!(whole.samples().iter().map(|x| x.to_bits()).eq(streamed), "{line}");
             let part = options.between(1.0, 2.0).read(&path).unwrap().into_signal();
             assert_eq!(format!("{part:?}"), format!("{:?}", whole.between(1.0, 2.0).unwrap()), "{line}");
             whole.into_samples()

@@ -39,6 +39,9 @@ pub mod wavelet_pair;
 pub use device::{Device, Devices};
 pub use error::ModelError;
 pub use model::{Model, Trainable, zoo};
-pub use recognizer::{Embedding, Peers, Recognizer, Threshold};
+pub use recognizer::{Embedding, Recognizer, Threshold};
+// For `ecg-gallery` alone, and free to change.
+#[doc(hidden)]
+pub use recognizer::{Roster, SearchScratch};
 pub use training::{Progress, Training};
 pub use traits::{Classifier, Labelled, Method};

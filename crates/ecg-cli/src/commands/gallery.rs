@@ -4,6 +4,7 @@ use crate::input::Input;
 use crate::output::{Output, Status, in_file, note, plain};
 use crate::ranking::Ranking;
 use anyhow::Result;
+use ecg_biometrics::gallery::Identification;
 use ecg_biometrics::models::Threshold;
 use ecg_biometrics::prelude::*;
 use serde_json::{Value, json};
@@ -43,7 +44,7 @@ pub struct Identify {
 }
 
 #[derive(clap::Args)]
-struct Risk {
+pub struct Risk {
     /// The chance of accepting an impostor, or of matching a stranger to anyone: 0.01 or 1%
     #[arg(long, value_name = "RATE", default_value = "0.01", value_parser = fraction)]
     fmr: f64,
@@ -54,7 +55,7 @@ fn fraction(text: &str) -> Result<f64, std::num::ParseFloatError> {
 }
 
 impl Risk {
-    fn open(&self, path: &Path) -> Result<Gallery> {
+    pub fn open(&self, path: &Path) -> Result<Gallery> {
         let mut gallery = open(path)?;
         gallery.set_false_match_rate(self.fmr)?;
         Ok(gallery)
@@ -129,17 +130,20 @@ pub fn identify(
 ) -> Result<Status> {
     let gallery = risk.open(path)?;
     Ranking::print_each(files, out, |file| {
-        let found = gallery.identify_top(&input.template(file)?, top.get()).map_err(in_file(path))?;
-        Ok(Ranking {
-            matched: found.best_match().map(String::from),
-            candidates: found
-                .candidates()
-                .iter()
-                .map(|candidate| (candidate.name().into(), candidate.score()))
-                .collect(),
-            figures: figures(found.threshold(), found.quality()),
-        })
+        Ok(ranking(&gallery.identify_top(&input.template(file)?, top.get()).map_err(in_file(path))?))
     })
+}
+
+pub fn ranking(found: &Identification) -> Ranking {
+    Ranking {
+        matched: found.best_match().map(String::from),
+        candidates: found
+            .candidates()
+            .iter()
+            .map(|candidate| (candidate.name().into(), candidate.score()))
+            .collect(),
+        figures: figures(found.threshold(), found.quality()),
+    }
 }
 
 pub fn list(path: &Path, out: &Output) -> Result<Status> {

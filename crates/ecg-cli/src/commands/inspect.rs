@@ -1,25 +1,19 @@
-//! `info`, `beats` and `devices`.
+//! `info` and `devices`.
 
 use crate::input::{Input, check_heart_rate};
 use crate::output::{Output, Status, in_file, plain};
 use anyhow::Result;
 use ecg_biometrics::features::Refusal;
-use ecg_biometrics::features::fiducial::{Delineation, delineate, heart_rate};
+use ecg_biometrics::features::fiducial::heart_rate;
 use ecg_biometrics::prelude::*;
 use serde_json::json;
 use std::path::Path;
 
-/// The beats and the heart rate, with a warning if that is unlikely.
-fn find_beats(file: &Path, signal: &Signal) -> Result<(Vec<usize>, Option<f64>)> {
-    let beats = detect_beats(signal).map_err(in_file(file))?;
-    let rate = heart_rate(&beats, signal.rate()).inspect(|&rate| check_heart_rate(file, rate));
-    Ok((beats, rate))
-}
-
 pub fn info(file: &Path, input: &Input, out: &Output) -> Result<Status> {
     let recording = input.read(file)?;
     let signal = recording.signal();
-    let (beats, heart_rate) = find_beats(file, signal)?;
+    let beats = detect_beats(signal).map_err(in_file(file))?;
+    let heart_rate = heart_rate(&beats, signal.rate()).inspect(|&rate| check_heart_rate(file, rate));
     let template = BeatTemplate::from_signal(signal);
     let quality = template.as_ref().map_or_else(Refusal::quality, BeatTemplate::quality);
     let refusal = template.err().map(|refusal| refusal.to_string());
@@ -57,43 +51,6 @@ pub fn info(file: &Path, input: &Input, out: &Output) -> Result<Status> {
         "warnings": recording.warnings().iter().map(ToString::to_string).collect::<Vec<_>>(),
     });
     out.print(json, lines.join("\n"))
-}
-
-/// The columns of `--waves`, each with its place among a beat's points.
-const WAVE_COLUMNS: [(&str, usize); 10] = [
-    ("p_onset", 0),
-    ("p_peak", 1),
-    ("p_offset", 2),
-    ("qrs_onset", 3),
-    ("q", 4),
-    ("s", 6),
-    ("qrs_offset", 7),
-    ("t_onset", 8),
-    ("t_peak", 9),
-    ("t_offset", 10),
-];
-
-pub fn beats(file: &Path, waves: bool, input: &Input, out: &Output) -> Result<Status> {
-    let signal = input.read(file)?.into_signal();
-    let (beats, _) = find_beats(file, &signal)?;
-    let (columns, delineated) = match waves {
-        true => (&WAVE_COLUMNS[..], delineate(&signal, Delineation::default()).map_err(in_file(file))?),
-        false => (&[][..], Vec::new()),
-    };
-    let mut text = columns.iter().fold("sample,time_s".to_owned(), |text, (name, _)| text + "," + name);
-    let mut objects = Vec::new();
-    for (index, &beat) in beats.iter().enumerate() {
-        let time = beat as f64 / signal.rate();
-        let mut object = json!({"sample": beat, "time_s": time});
-        text += &format!("\n{beat},{time:.6}");
-        for &(name, place) in columns {
-            let point = delineated[index].points()[place];
-            object[name] = point.into();
-            text += &point.map_or(",".into(), |sample| format!(",{sample}"));
-        }
-        objects.push(object);
-    }
-    out.print(json!({"file": file.to_string_lossy(), "rate": signal.rate(), "beats": objects}), text)
 }
 
 pub fn devices(out: &Output) -> Result<Status> {

@@ -1,6 +1,8 @@
 pub mod adapt;
+pub mod beats;
 pub mod demo;
 pub mod evaluate;
+pub mod fetch;
 pub mod gallery;
 pub mod inspect;
 pub mod plot;
@@ -8,3 +10,4 @@ pub mod predict;
 pub mod reproduce;
 pub mod score;
 pub mod train;
+pub mod watch;

@@ -1,9 +1,14 @@
 //! The `ecg` binary, as scripts use it.
 
+// These start hundreds of processes, and with libtorch each takes half a second to load.
+#[cfg(not(feature = "torch"))]
+mod durability;
 mod evaluation;
+mod fetch;
 mod gallery;
 mod models;
 mod real_data;
+mod streams;
 
 use ecg_biometrics::prelude::*;
 use serde_json::Value;
@@ -43,7 +48,11 @@ impl Desk {
 
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ecg"));
-        command.current_dir(&self.0).args(line.split_whitespace()).env_remove("LD_LIBRARY_PATH");
+        command
+            .current_dir(&self.0)
+            .args(line.split_whitespace())
+            .env_remove("LD_LIBRARY_PATH")
+            .env("NO_PROXY", "127.0.0.1");
         command
     }
 

@@ -6,6 +6,7 @@ mod design;
 use crate::{Boundary, DspError, Sample};
 use cascade::{Section, State};
 pub use design::Band;
+use smallvec::SmallVec;
 
 /// A recursive filter for one sampling rate.
 ///
@@ -68,17 +69,17 @@ impl<T: Sample> Filter<T> {
         output
     }
 
-    /// [`Filter::zero_phase`] in the caller's buffer.
+    /// [`Filter::zero_phase`] in the caller's buffer. With up to ten sections it allocates nothing.
     pub fn zero_phase_in_place(&self, samples: &mut [T]) {
         let Some(last) = samples.len().checked_sub(1) else { return };
         let first_order = self.sections.iter().filter(|s| s.a[1].is_zero() && s.b[2].is_zero()).count();
         let padding = (3 * (2 * self.sections.len() + 1 - first_order)).min(last).max(1) as isize;
-        let extension = |from: isize| -> Vec<T> {
+        let extension = |from: isize| -> SmallVec<[T; 64]> {
             (from..from + padding).map(|i| Boundary::Antireflect.at(samples, i)).collect()
         };
         let (mut head, mut tail) = (extension(-padding), extension(last as isize + 1));
 
-        let mut states = vec![[T::zero(); 2]; self.sections.len()];
+        let mut states = SmallVec::<[State<T>; 10]>::from_elem([T::zero(); 2], self.sections.len());
         cascade::settle(&self.sections, &mut states, head[0]);
         for part in [&mut head[..], samples, &mut tail[..]] {
             (T::kernels().filter_forward)(&self.sections, &mut states, part);

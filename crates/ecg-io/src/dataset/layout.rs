@@ -16,7 +16,7 @@ const LEAD1_RATE: f64 = 125.0;
 const LEAD1_ROWS: usize = 10;
 /// People up to this number are copies of ECG-ID's, which are kept for testing.
 const LEAD1_LAST_COPY: u32 = 20;
-const RECORDING_EXTENSIONS: [&str; 4] = ["hea", "csv", "txt", "tsv"];
+const RECORDING_EXTENSIONS: [&str; 7] = ["hea", "edf", "bdf", "npy", "csv", "txt", "tsv"];
 
 /// A file below the data set's folder.
 struct Found {
@@ -85,7 +85,11 @@ fn plain_folder(file: &Found, options: &ReadOptions) -> Option<Entry> {
         return None;
     }
     let mut entry = file.entry(file.folders.first()?, options.clone());
-    entry.date = (file.extension == "hea").then(|| Header::open(&file.path).ok()?.date).flatten();
+    entry.date = match &*file.extension {
+        "hea" => Header::open(&file.path).ok().and_then(|header| header.date),
+        "edf" | "bdf" => crate::edf::date(&file.path),
+        _ => None,
+    };
     entry.session =
         file.folders.get(1).cloned().or(entry.date.map(|date| date.to_string())).unwrap_or(entry.session);
     Some(entry)

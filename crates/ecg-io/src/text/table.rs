@@ -9,22 +9,29 @@ use crate::lead::is_ecg;
 /// A row with more numbers than this is a signal of its own, if the table is wider than it is long.
 const MAX_CHANNELS: usize = 64;
 /// More lines of text than this after the samples are taken for damage.
-const MAX_FOOTER: usize = 8;
+pub(super) const MAX_FOOTER: usize = 8;
 
 #[derive(Debug, Default)]
-pub(super) struct Column {
+pub(crate) struct Column {
     pub name: String,
     pub unit: Option<String>,
     pub values: Vec<f64>,
     pub is_clock: bool,
+    /// Which cell of each line it is; `None` for a signal that is a row.
+    pub place: Option<usize>,
 }
 
 pub(super) struct Table<'a> {
+    pub dialect: Dialect,
     pub columns: Vec<Column>,
     /// The lines before the samples.
     pub preamble: Vec<&'a str>,
     /// The first line of any text after the samples.
     pub footer: Option<usize>,
+}
+
+pub(super) fn has_content(line: &str) -> bool {
+    line.contains(|c: char| !c.is_whitespace() && !",;|\"".contains(c))
 }
 
 /// Which cells of a row hold values.
@@ -37,7 +44,6 @@ fn shape(dialect: Dialect, line: &str) -> Vec<bool> {
 
 impl<'a> Table<'a> {
     pub fn parse(text: &'a str, mark: Option<DecimalMark>) -> Result<Self, ReadErrorKind> {
-        let has_content = |line: &str| line.contains(|c: char| !c.is_whitespace() && !",;|\"".contains(c));
         let lines: Vec<Line> = (1..).zip(super::lines(text)).filter(|(_, line)| has_content(line)).collect();
         if lines.is_empty() {
             return Err(ReadErrorKind::Empty);
@@ -95,7 +101,7 @@ impl<'a> Table<'a> {
         } else {
             read_columns(dialect, &rows, usual, &preamble)?
         };
-        Ok(Self { columns, preamble, footer })
+        Ok(Self { dialect, columns, preamble, footer })
     }
 }
 
@@ -186,6 +192,7 @@ fn read_columns(
             return Err(ReadErrorKind::Syntax { line, problem });
         }
     }
+    columns.iter_mut().enumerate().for_each(|(place, column)| column.place = Some(place));
     columns.retain(|column| column.values.iter().any(|value| !value.is_nan()));
     Ok(columns)
 }

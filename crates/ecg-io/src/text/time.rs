@@ -2,8 +2,9 @@
 
 use super::table::Column;
 use crate::ReadErrorKind;
-use crate::error::{MAX_SAMPLES, check_limit};
+use crate::error::check_limit;
 use crate::lead::{is_ecg, words};
+use crate::sink::MAX_UNSTORED;
 use ecg_dsp::stats;
 
 const TIME_WORDS: [&str; 9] = ["t", "zeit", "temps", "tiempo", "tempo", "elapsed", "sec", "secs", "seconds"];
@@ -42,6 +43,24 @@ pub(super) struct Timeline {
     pub rate: Option<f64>,
     /// Rows that follow a jump in time, each with the number of samples that the jump skips.
     gaps: Vec<(usize, usize)>,
+    pub clock: Clock,
+}
+
+/// What it takes to find the gaps in further rows.
+#[derive(Clone, Copy)]
+pub(super) struct Clock {
+    pub place: Option<usize>,
+    pub last: f64,
+    step: f64,
+    /// A longer step is a gap.
+    limit: f64,
+}
+
+impl Clock {
+    /// The samples that a jump of this length skips.
+    pub fn skipped(&self, jump: f64) -> usize {
+        if jump > self.limit { ((jump / self.step).round() as usize).saturating_sub(1) } else { 0 }
+    }
 }
 
 impl Timeline {
@@ -64,7 +83,7 @@ impl Timeline {
         }
         if let Some(timeline) = &best {
             let skipped = timeline.gaps.iter().fold(0u64, |sum, gap| sum.saturating_add(gap.1 as u64));
-            check_limit("the number of samples that its time column skips", skipped, MAX_SAMPLES / 16)?;
+            check_limit("the number of samples that its time column skips", skipped, MAX_UNSTORED)?;
         }
         Ok(best)
     }
@@ -87,8 +106,8 @@ impl Timeline {
         let span: f64 = regular().sum();
         let step = Some(span / regular().count() as f64).filter(|&step| step > 0.0)?;
         let jumps = (1..).zip(&steps).filter(|&(_, &jump)| jump > limit);
-        let gaps =
-            jumps.map(|(row, jump)| (row, ((jump / step).round() as usize).saturating_sub(1))).collect();
+        let clock = Clock { place: column.place, last: *column.values.last()?, step, limit };
+        let gaps = jumps.map(|(row, &jump)| (row, clock.skipped(jump))).collect();
 
         let seconds = match column.unit.as_deref().map(str::to_lowercase).as_deref() {
             _ if column.is_clock => Some(1.0),
@@ -105,7 +124,7 @@ impl Timeline {
         let rounded = |rate: f64| {
             if (rate.round() / rate - 1.0).abs() <= 2.0 * jitter / span + 1e-9 { rate.round() } else { rate }
         };
-        Some(Self { rate: rate.map(rounded), gaps })
+        Some(Self { rate: rate.map(rounded), gaps, clock })
     }
 
     /// The rows' values with NaN for each skipped sample.

@@ -21,6 +21,17 @@ pub struct Annotation {
 }
 
 impl Annotation {
+    /// A label with one of PhysioNet's symbols: `N` for a normal beat or one that was not classified.
+    pub fn new(sample: u64, symbol: char) -> Self {
+        Self { sample, symbol, note: String::new() }
+    }
+
+    /// The same label with a text of up to 255 bytes.
+    #[must_use]
+    pub fn with_note(self, note: impl Into<String>) -> Self {
+        Self { note: note.into(), ..self }
+    }
+
     /// The sample, counted from 0.
     pub fn sample(&self) -> u64 {
         self.sample
@@ -46,6 +57,61 @@ impl Annotation {
 pub fn read_annotations(path: impl AsRef<Path>) -> Result<Vec<Annotation>, ReadError> {
     let path = path.as_ref();
     read_limited(path, MAX_BYTES).and_then(|bytes| parse(&bytes)).at(path)
+}
+
+/// Writes a file such as `100.qrs`, for samples at `rate`. The annotations must be in order of time.
+///
+/// ```
+/// use ecg_io::wfdb::{Annotation, read_annotations, write_annotations};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("100.qrs");
+/// let beats = [77, 370, 662].map(|sample| Annotation::new(sample, 'N'));
+/// write_annotations(&path, 360.0, &beats)?;
+/// assert_eq!(read_annotations(&path)?, beats);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn write_annotations(
+    path: impl AsRef<Path>,
+    rate: f64,
+    annotations: &[Annotation],
+) -> Result<(), ReadError> {
+    let path = path.as_ref();
+    encode(rate, annotations).and_then(|bytes| Ok(std::fs::write(path, bytes)?)).at(path)
+}
+
+fn encode(rate: f64, annotations: &[Annotation]) -> Result<Vec<u8>, ReadErrorKind> {
+    if !(1e-9..1e9).contains(&rate) {
+        return Err(ecg_dsp::DspError::InvalidRate(rate).into());
+    }
+    let word = |code: u16, value: u64| (code << 10 | value as u16).to_le_bytes();
+    let resolution = Annotation::new(0, '"').with_note(format!("## time resolution: {rate}"));
+    let (mut bytes, mut time) = (Vec::new(), 0);
+    for (index, Annotation { sample, symbol, note }) in
+        [&resolution].into_iter().chain(annotations).enumerate()
+    {
+        let fault = |problem| ReadErrorKind::Annotation(index.saturating_sub(1), problem);
+        let code = SYMBOLS.iter().position(|&known| char::from(known) == *symbol && known != b' ');
+        let code = code.ok_or_else(|| fault("WFDB has no such symbol; use N for a beat"))?;
+        let gap = sample.checked_sub(time).filter(|_| *sample < 1 << 48);
+        let mut gap =
+            gap.ok_or_else(|| fault("it is out of order or past sample 2^48; sort the annotations"))?;
+        while gap > 0x3ff {
+            let skip = gap.min(i32::MAX as u64);
+            bytes.extend([word(SKIP, 0), word(0, skip >> 16), word(0, skip)].as_flattened());
+            gap -= skip;
+        }
+        bytes.extend(word(code as u16, gap));
+        if !note.is_empty() {
+            let len =
+                u8::try_from(note.len()).map_err(|_| fault("its note is over 255 bytes; shorten it"))?;
+            bytes.extend(word(AUX, len.into()).into_iter().chain(note.bytes()));
+            bytes.resize(bytes.len().next_multiple_of(2), 0);
+        }
+        time = *sample;
+    }
+    bytes.extend(word(0, 0));
+    Ok(bytes)
 }
 
 fn parse(bytes: &[u8]) -> Result<Vec<Annotation>, ReadErrorKind> {

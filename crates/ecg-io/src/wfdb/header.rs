@@ -1,9 +1,11 @@
 //! The `.hea` file.
 
-use super::samples::{self, Encoding};
+use super::encoding::Encoding;
+use super::samples;
 use crate::error::{At, read_limited};
+use crate::paths::{stays_inside, with_suffix};
 use crate::{Date, ReadError, ReadErrorKind, text};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 const MAX_BYTES: u64 = 16 << 20;
@@ -66,7 +68,7 @@ impl Header {
     }
 
     pub(super) fn segment_path(&self, segment: &Segment) -> PathBuf {
-        super::with_suffix(&self.beside(&segment.name), "hea")
+        with_suffix(&self.beside(&segment.name), "hea")
     }
 
     /// The record's length as stated, or else as the signal file of `lead` shows it.
@@ -148,9 +150,7 @@ fn optional<T: FromStr>(text: Option<&str>, what: &str) -> Result<Option<T>, Str
 
 /// Headers come from anywhere, so they may name only files in or below their own folder.
 fn local_file(name: &str) -> Result<String, String> {
-    let inside =
-        Path::new(name).components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
-    if inside && !name.contains('\\') {
+    if stays_inside(name) {
         Ok(name.into())
     } else {
         Err(format!("{name:?} leads outside the record's folder; put the file beside the header"))

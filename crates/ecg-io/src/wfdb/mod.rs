@@ -1,25 +1,20 @@
-//! PhysioNet's WFDB format. Signals are read through [`ReadOptions`]; annotations are read here.
+//! PhysioNet's WFDB format. Signals are read through [`ReadOptions`]; annotations are read and written here.
 
 mod annotation;
+mod encoding;
 mod header;
 mod samples;
 
-pub use annotation::{Annotation, read_annotations};
+pub use annotation::{Annotation, read_annotations, write_annotations};
 pub(crate) use header::Header;
 
 use crate::error::At;
-use crate::{Format, Lead, ReadError, ReadErrorKind, ReadOptions, Recording, Warning};
-use ecg_dsp::Signal;
+use crate::paths::with_suffix;
+use crate::recording::About;
+use crate::sink::Sink;
+use crate::{Format, Lead, ReadError, ReadErrorKind, ReadOptions, Warning};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-
-/// `path` with `.extension` added, even if its name has a dot already.
-pub(crate) fn with_suffix(path: &Path, extension: &str) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(".");
-    name.push(extension);
-    name.into()
-}
 
 /// The header of the record that `path` names, if it names one.
 pub(crate) fn header_path(path: &Path) -> Option<PathBuf> {
@@ -34,7 +29,7 @@ pub(crate) fn header_path(path: &Path) -> Option<PathBuf> {
     }
 }
 
-pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Recording, ReadError> {
+pub(crate) fn read(path: &Path, options: &ReadOptions, sink: &mut Sink) -> Result<About, ReadError> {
     let header = Header::open(path)?;
     // The first real segment lists the channels of a record in segments.
     let first_segment = header.segments.iter().find(|segment| !segment.is_gap());
@@ -49,17 +44,16 @@ pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Recording, Read
 
     let mut warnings = Vec::new();
     let frame_rate = options.settle_rate(header.rate, &mut warnings).at(path)?;
-    let frames = options.select(header.frame_count(lead)?, frame_rate, channel.per_frame).at(path)?;
-    let mut values = Vec::new();
+    let frames = options.select(header.frame_count(lead)?, frame_rate).at(path)?;
+    let count = (frames.end - frames.start).saturating_mul(channel.per_frame);
+    sink.begin(count, frame_rate * channel.per_frame as f64).at(path)?;
     if header.segments.is_empty() {
-        samples::append(&header, lead, frames, &mut values, &mut warnings)?;
+        samples::append(&header, lead, frames, sink, &mut warnings)?;
     } else {
-        append_segments(&header, layout, lead, frames, &mut values, &mut warnings)?;
+        append_segments(&header, layout, lead, frames, sink, &mut warnings)?;
     }
-    let signal = Signal::new(values, frame_rate * channel.per_frame as f64).at(path)?;
     warnings.dedup();
-    Ok(Recording {
-        signal,
+    Ok(About {
         format: Format::Wfdb,
         leads,
         lead,
@@ -74,7 +68,7 @@ fn append_segments(
     layout: &Header,
     lead: usize,
     frames: Range<u64>,
-    values: &mut Vec<f64>,
+    sink: &mut Sink,
     warnings: &mut Vec<Warning>,
 ) -> Result<(), ReadError> {
     let per_frame = layout.channels[lead].per_frame;
@@ -91,7 +85,7 @@ fn append_segments(
         if part.is_empty() {
             continue;
         }
-        let filled = values.len() + ((part.end - part.start) * per_frame) as usize;
+        let filled = sink.count() + (part.end - part.start) * per_frame;
         if !segment.is_gap() {
             let inner = Header::open(&header.segment_path(segment))?;
             if let Ok(lead) = wanted.find(&inner.lead_names()) {
@@ -99,10 +93,10 @@ fn append_segments(
                     let problem = "this segment's rate or length is not what its record's header says";
                     return Err(ReadErrorKind::Malformed(problem.into()).at(&inner.path));
                 }
-                samples::append(&inner, lead, part, values, warnings)?;
+                samples::append(&inner, lead, part, sink, warnings)?;
             }
         }
-        values.resize(filled, f64::NAN);
+        sink.fill_to(filled).at(&header.path)?;
     }
     Ok(())
 }

@@ -15,7 +15,7 @@ use tch::{Kind, Tensor};
 
 const PAIRS: usize = 256;
 const STEPS: usize = 100;
-const EPOCHS: usize = 60;
+const EPOCHS: usize = 40;
 /// A partner's cosine counts this much less than it is, and all cosines are then scaled.
 const MARGIN: f64 = 0.1;
 const SCALE: f64 = 20.0;

@@ -28,11 +28,9 @@ pub(crate) const WARP: Warp = Warp { start: -0.24, step: 0.008, len: 90, exponen
 pub(crate) const INPUT: [usize; 2] = [2, WARP.len as usize];
 
 /// A warped beat of length one and its slope, interleaved and scaled to a deviation near one.
-pub(crate) fn network_input(beat: Vec<f32>) -> Vec<f32> {
+pub(crate) fn network_input(beat: &[f32]) -> impl Iterator<Item = f32> {
     let (gain, last) = ((beat.len() as f32).sqrt(), beat.len() - 1);
-    (0..=last)
-        .flat_map(|i| [gain * beat[i], gain * (beat[last.min(i + 1)] - beat[i.saturating_sub(1)])])
-        .collect()
+    (0..=last).flat_map(move |i| [gain * beat[i], gain * (beat[last.min(i + 1)] - beat[i.saturating_sub(1)])])
 }
 
 /// How the model is trained.

@@ -77,21 +77,24 @@ impl NativeNetwork {
         Ok(Self { layers })
     }
 
-    /// The outputs for an input that has its channels innermost.
-    pub fn forward(&self, input: Vec<f32>) -> Vec<f32> {
-        self.forward_on(Level::new(), input)
+    /// Replaces an input that has its channels innermost with the outputs.
+    pub fn forward(&self, values: &mut Vec<f32>, spare: &mut Vec<f32>) {
+        self.forward_on(Level::new(), values, spare);
     }
 
-    fn forward_on(&self, level: Level, input: Vec<f32>) -> Vec<f32> {
-        self.layers.iter().fold(input, |x, layer| dispatch!(level, simd => layer.apply(simd, &x)))
+    fn forward_on(&self, level: Level, values: &mut Vec<f32>, spare: &mut Vec<f32>) {
+        for layer in &self.layers {
+            dispatch!(level, simd => layer.apply(simd, values, spare));
+            values.clone_from(spare);
+        }
     }
 }
 
 impl Affine {
     #[inline(always)]
-    fn apply<S: Simd>(&self, simd: S, x: &[f32]) -> Vec<f32> {
+    fn apply<S: Simd>(&self, simd: S, x: &[f32], output: &mut Vec<f32>) {
         let positions = x.len().checked_sub(self.span).map_or(0, |spare| spare / self.step + 1);
-        let mut output = vec![0.0; positions * self.channels];
+        output.resize(positions * self.channels, 0.0);
         for (block, rows) in self.blocks.iter().enumerate() {
             let channels = block * BLOCK..self.channels.min((block + 1) * BLOCK);
             let mut position = 0;
@@ -109,7 +112,6 @@ impl Affine {
                 }
             }
         }
-        output
     }
 
     /// One block of channels at `N` positions, `WIDE` vectors at a time. Returns `N`.
@@ -167,12 +169,17 @@ mod tests {
         (network, weights, (0..62).map(|_| random.random_range(-1.0..1.0)).collect())
     }
 
+    fn outputs(network: &NativeNetwork, level: Level, mut values: Vec<f32>) -> Vec<f32> {
+        network.forward_on(level, &mut values, &mut Vec::new());
+        values
+    }
+
     #[test]
     fn the_widest_and_the_baseline_instruction_set_agree() {
         let (network, weights, input) = example();
         let native = NativeNetwork::new(&network, &weights).unwrap();
         let [best, baseline] =
-            [Level::new(), Level::baseline()].map(|level| native.forward_on(level, input.clone()));
+            [Level::new(), Level::baseline()].map(|level| outputs(&native, level, input.clone()));
         assert_eq!(best.len(), 33);
         approx::assert_abs_diff_eq!(best[..], baseline[..], epsilon = 1e-5);
     }
@@ -183,12 +190,13 @@ mod tests {
         use crate::nn::torch::{TorchNetwork, attempt, device, download, upload};
         let shipped = crate::Recognizer::embedding();
         let signal = ecg_io::Simulation::person(0).record().unwrap().into_signal();
-        let beat = crate::embedding::WARP
-            .apply(&ecg_features::fiducial::BeatTemplate::from_signal(&signal).unwrap());
+        let mut beat = Vec::new();
+        crate::embedding::WARP
+            .append(&ecg_features::fiducial::BeatTemplate::from_signal(&signal).unwrap(), &mut beat);
         let real = (
             shipped.learnt().network.clone(),
             shipped.learnt().weights.clone(),
-            crate::embedding::network_input(beat),
+            crate::embedding::network_input(&beat).collect(),
         );
         for (network, weights, input) in [example(), real] {
             let on_torch = attempt(|| {
@@ -199,7 +207,7 @@ mod tests {
                 )?)
             });
             approx::assert_abs_diff_eq!(
-                NativeNetwork::new(&network, &weights).unwrap().forward(input)[..],
+                outputs(&NativeNetwork::new(&network, &weights).unwrap(), Level::new(), input)[..],
                 on_torch.unwrap()[..],
                 epsilon = 1e-4
             );

@@ -40,7 +40,7 @@ impl Threshold {
 
 /// Entry `i` is the score that a share of `10^(-i / STEPS)` of the impostors reached.
 #[derive(Clone)]
-pub(super) struct Calibration(Array1<f64>);
+pub(super) struct Calibration(Vec<f64>);
 
 impl Calibration {
     /// `pairs` counts the distinct pairs of people behind the scores, at least 30.
@@ -61,22 +61,23 @@ impl Calibration {
             "a fraction from 1e-12 to 0.5, such as 0.01 for 1%",
         )?;
         let each = -((-rate).ln_1p() / people.max(1) as f64).exp_m1();
-        let (table, position) = (self.0.to_vec(), -each.log10() * STEPS);
+        let (table, position) = (&self.0[..], -each.log10() * STEPS);
         let last = (table.len() - 1) as f64;
         // Past the table the tail is taken as exponential, which errs on the strict side of a normal one.
         let span = (2.0 * STEPS).min(last / 2.0);
-        let slope = (interpolate::linear(&table, last) - interpolate::linear(&table, last - span)) / span;
-        let score = interpolate::linear(&table, position) + slope * (position - last).max(0.0);
+        let slope = (interpolate::linear(table, last) - interpolate::linear(table, last - span)) / span;
+        let score = interpolate::linear(table, position) + slope * (position - last).max(0.0);
         Ok(Threshold { score, extrapolated: position > last })
     }
 
     pub fn write(&self, name: &str, file: &mut ModelFile) {
-        file.put(name, self.0.view());
+        file.put(name, ndarray::aview1(&self.0));
     }
 
     pub fn read(name: &str, file: &ModelFile) -> Result<Self, ModelError> {
         let table: Array1<f64> = file.get(name)?;
-        check_intact(table.len() > 1 && table.iter().is_sorted(), "the calibration").map(|()| Self(table))
+        check_intact(table.len() > 1 && table.iter().is_sorted(), "the calibration")
+            .map(|()| Self(table.to_vec()))
     }
 }
 

@@ -11,7 +11,7 @@ use ndarray::Array2;
 const NEAREST: usize = 50;
 
 /// Stands for the spread where scores are not divided by it, which keeps them in the same range.
-const USUAL_SPREAD: f32 = 0.1;
+pub(super) const USUAL_SPREAD: f32 = 0.1;
 
 pub(super) struct Cohort {
     /// One vector for each person of the training data.
@@ -28,8 +28,14 @@ impl Cohort {
         self.members.ncols()
     }
 
-    pub fn place(&self, vector: Vec<f32>) -> Embedding {
-        let mut cosines = super::whitening::project(&self.members, &vector);
+    pub fn placed(&self, vector: Vec<f32>) -> Embedding {
+        let mut embedding = Embedding::of(vector);
+        self.place(&mut embedding, &mut Vec::new());
+        embedding
+    }
+
+    pub fn place(&self, embedding: &mut Embedding, cosines: &mut Vec<f32>) {
+        super::whitening::project(&self.members, embedding.vector(), cosines);
         let nearest = NEAREST.min(cosines.len());
         cosines.select_nth_unstable_by(nearest - 1, |a, b| b.total_cmp(a));
         let spread = if self.divides_by_spread {
@@ -37,7 +43,7 @@ impl Cohort {
         } else {
             USUAL_SPREAD
         };
-        Embedding::new(vector, stats::mean(&cosines[..nearest]), spread)
+        embedding.normalise_by(stats::mean(&cosines[..nearest]), spread);
     }
 
     pub fn write(&self, file: &mut ModelFile) {

@@ -3,45 +3,47 @@ use ecg_dsp::stats;
 /// A recording or a person as a [`Recognizer`](super::Recognizer) sees them.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Embedding {
-    /// The vector, then the gain and the offset that normalise its cosines.
-    values: Vec<f32>,
+    pub(super) vector: Vec<f32>,
+    /// A score is a cosine times the sum of both sides' gains, less both sides' offsets.
+    pub(super) gain: f32,
+    pub(super) offset: f32,
 }
 
 impl Embedding {
-    /// `mean` and `deviation` describe the vector's cosines with its nearest cohort members.
-    pub(super) fn new(mut vector: Vec<f32>, mean: f32, deviation: f32) -> Self {
-        vector.extend([0.5 / deviation, 0.5 * mean / deviation]);
-        Self { values: vector }
+    pub(super) fn of(vector: Vec<f32>) -> Self {
+        Self { vector, gain: 0.5, offset: 0.0 }
+    }
+
+    /// `mean` and `deviation` describe the vector's cosines with the most similar other people.
+    pub(super) fn normalise_by(&mut self, mean: f32, deviation: f32) {
+        (self.gain, self.offset) = (0.5 / deviation, 0.5 * mean / deviation);
     }
 
     /// The direction that stands for the heart; its length is one.
     pub fn vector(&self) -> &[f32] {
-        &self.values[..self.values.len() - 2]
+        &self.vector
     }
 
-    /// How alike two embeddings of one model are: how far their cosine lies above what each
-    /// reaches with the most similar people of the model's cohort.
+    /// How alike two embeddings of one model are: how far their cosine lies above what each reaches with the
+    /// most similar people of the model's cohort. Minus infinity if their lengths differ.
     pub fn score(&self, other: &Self) -> f64 {
-        self.score_values(&other.values)
-    }
-
-    /// Everything needed for scoring, to be stored: two values more than the vector has.
-    pub fn values(&self) -> &[f32] {
-        &self.values
-    }
-
-    /// The embedding that has these [`values`](Self::values), if they can be an embedding's.
-    pub fn from_values(values: Vec<f32>) -> Option<Self> {
-        (values.len() > 2 && values.iter().all(|x| x.is_finite())).then_some(Self { values })
-    }
-
-    /// [`score`](Self::score) against stored [`values`](Self::values); minus infinity if their length differs.
-    pub fn score_values(&self, other: &[f32]) -> f64 {
-        match (self.values.split_last_chunk(), other.split_last_chunk()) {
-            (Some((a, [gain_a, offset_a])), Some((b, [gain_b, offset_b]))) if a.len() == b.len() => {
-                (stats::dot(a, b) * (gain_a + gain_b) - (offset_a + offset_b)).into()
-            }
-            _ => f64::NEG_INFINITY,
+        if self.vector.len() != other.vector.len() {
+            return f64::NEG_INFINITY;
         }
+        (stats::dot(&self.vector, &other.vector) * (self.gain + other.gain) - (self.offset + other.offset))
+            .into()
+    }
+
+    /// Everything needed for scoring, to be stored: the vector and two more values.
+    pub fn to_values(&self) -> Vec<f32> {
+        [&self.vector[..], &[self.gain, self.offset]].concat()
+    }
+
+    /// The embedding that gave these values in [`to_values`](Self::to_values), if they can be an embedding's.
+    pub fn from_values(mut values: Vec<f32>) -> Option<Self> {
+        let (offset, gain) = (values.pop()?, values.pop()?);
+        let is_unit = stats::dot(&values, &values) < 1.001;
+        let fits = !values.is_empty() && is_unit && gain > 0.0 && (gain + offset).is_finite();
+        fits.then_some(Self { vector: values, gain, offset })
     }
 }

@@ -44,13 +44,27 @@ impl Encoder {
         [self.warp.len.into()].into_iter().chain(self.learnt.as_ref().map(|learnt| learnt.outputs)).collect()
     }
 
-    pub fn encode(&self, template: &BeatTemplate) -> Vec<f32> {
-        let mut features = self.warp.apply(template);
+    pub fn encode<'a>(&self, template: &BeatTemplate, scratch: &'a mut Scratch) -> &'a [f32] {
+        let Scratch { features, activations, spare } = scratch;
+        features.clear();
+        self.warp.append(template, features);
         if let Some(learnt) = &self.learnt {
-            let mut outputs = learnt.native.forward(network_input(WARP.apply(template)));
-            scale::to_unit_length(&mut outputs);
-            features.extend(outputs);
+            spare.clear();
+            WARP.append(template, spare);
+            activations.clear();
+            activations.extend(network_input(spare));
+            learnt.native.forward(activations, spare);
+            scale::to_unit_length(activations);
+            features.extend_from_slice(activations);
         }
         features
     }
+}
+
+/// Working memory for an embedding, which grows to fit the model.
+#[derive(Debug, Default)]
+pub(crate) struct Scratch {
+    features: Vec<f32>,
+    activations: Vec<f32>,
+    pub spare: Vec<f32>,
 }

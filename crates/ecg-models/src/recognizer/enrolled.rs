@@ -1,16 +1,15 @@
 //! A recogniser as a [`Method`]: learning people is enrolling them.
 
-use super::{Embedding, Peers, Recognizer};
+use super::{Embedding, Recognizer, Roster};
 use crate::traits::ByPerson;
 use crate::{Classifier, Labelled, Method, ModelError, Training};
 use ecg_dsp::Signal;
 use ecg_features::fiducial::BeatTemplate;
 
 struct Enrolled {
-    model: Recognizer,
     names: Vec<String>,
     people: Vec<Embedding>,
-    peers: Peers,
+    roster: Roster,
 }
 
 impl Method for Recognizer {
@@ -22,9 +21,9 @@ impl Method for Recognizer {
         let ByPerson { names, items } =
             ByPerson::extract(recordings, |signal| Ok([self.embed(&BeatTemplate::from_signal(signal)?)]));
         let pooled: Vec<_> = items.iter().map(|embeddings| self.pool(embeddings)).collect();
-        let peers = self.peers(&pooled);
-        let people = pooled.into_iter().map(|person| peers.person(person)).collect();
-        Ok(Box::new(Enrolled { model: self.clone(), names, people, peers }))
+        let roster = Roster::new(self, &pooled);
+        let people = pooled.into_iter().map(|person| roster.person(person)).collect();
+        Ok(Box::new(Enrolled { names, people, roster }))
     }
 
     /// [Adapts](Recognizer::adapt) to the background people first.
@@ -44,7 +43,7 @@ impl Classifier for Enrolled {
     }
 
     fn scores(&self, signal: &Signal) -> Result<Vec<f64>, ModelError> {
-        let probe = self.peers.probe(self.model.embed(&BeatTemplate::from_signal(signal)?));
+        let probe = self.roster.probe(&BeatTemplate::from_signal(signal)?);
         Ok(self.people.iter().map(|person| probe.score(person)).collect())
     }
 }

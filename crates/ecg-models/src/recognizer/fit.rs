@@ -3,7 +3,7 @@
 use super::calibration::Calibration;
 use super::cohort::Cohort;
 use super::peers::PeerCalibrations;
-use super::whitening::{Person, Whitening, direction};
+use super::whitening::{Person, Whitening, pooled};
 use super::{Embedding, Encoder, Learnt, Recognizer};
 use crate::error::check_count;
 use crate::file::ModelFile;
@@ -19,7 +19,7 @@ const MIN_PEOPLE: usize = 20;
 /// The most people in one calibration block.
 const BLOCK: usize = 110;
 /// The shrinkage and the weight of each part of the features. The network has whitened its part already.
-const PARTS: [(f64, f32); 2] = [(0.2, 0.5), (20.0, 1.0)];
+const PARTS: [(f64, f32); 2] = [(0.2, 0.7), (20.0, 1.0)];
 /// A few dozen people say little of a covariance, so adapting shrinks more.
 const ADAPTING_SHRINKAGE: f64 = 8.0;
 
@@ -44,11 +44,9 @@ pub(crate) fn templates_by_person(recordings: &[Labelled]) -> Result<Vec<Vec<Bea
 }
 
 fn whiten(whitening: &Whitening, person: &Person) -> Person {
-    person.iter().map(|features| whitening.apply(features)).collect()
-}
-
-fn pooled(vectors: &Person) -> Vec<f32> {
-    direction(vectors[0].len(), vectors.iter().map(Vec::as_slice))
+    let mut vectors = vec![Vec::new(); person.len()];
+    person.iter().zip(&mut vectors).for_each(|(features, vector)| whitening.apply(features, vector));
+    vectors
 }
 
 type Fit<'a> = &'a dyn Fn(&[&Person]) -> Result<Whitening, ModelError>;
@@ -60,35 +58,33 @@ impl Recipe {
 
     pub fn fit(self, people: &[Vec<BeatTemplate>]) -> Result<Recognizer, ModelError> {
         let parts: Vec<_> = self.encoder.parts().into_iter().zip(PARTS).collect();
-        // Peers cost the template model rank-1 accuracy, so it keeps to its cohort.
-        let among_peers = self.encoder.learnt.is_none().then(PeerCalibrations::default);
-        self.fit_with(people, &|people| Whitening::fit(people, &parts), among_peers)
+        self.fit_with(people, &|people| Whitening::fit(people, &parts))
     }
 
-    /// Fits on top of `base`, which stays as the prior. Scores among peers need no new calibration.
+    /// Fits on top of `base`, which stays as the prior.
     pub(super) fn adapt(
         self,
         base: &Whitening,
-        among_peers: &PeerCalibrations,
         people: &[Vec<BeatTemplate>],
     ) -> Result<Recognizer, ModelError> {
-        self.fit_with(people, &|people| base.adapt(people, ADAPTING_SHRINKAGE), Some(among_peers.clone()))
+        self.fit_with(people, &|people| base.adapt(people, ADAPTING_SHRINKAGE))
     }
 
-    fn fit_with(
-        self,
-        people: &[Vec<BeatTemplate>],
-        fit: Fit,
-        among_peers: Option<PeerCalibrations>,
-    ) -> Result<Recognizer, ModelError> {
+    fn fit_with(self, people: &[Vec<BeatTemplate>], fit: Fit) -> Result<Recognizer, ModelError> {
         let people: Vec<Person> = people
             .par_iter()
-            .map(|own| own.iter().map(|template| self.encoder.encode(template)).collect())
+            .map(|own| {
+                own.iter()
+                    .map(|template| self.encoder.encode(template, &mut Default::default()).into())
+                    .collect()
+            })
             .collect();
         let (whitening, cohort) = self.fit_on(&people.iter().collect::<Vec<_>>(), fit)?;
         let calibration = self.calibrate(&people, fit)?;
         let whitened = || Vec::from_iter(people.iter().map(|person| whiten(&whitening, person)));
-        let among_peers = among_peers.unwrap_or_else(|| PeerCalibrations::fit(&whitened()));
+        // Peers cost the template model rank-1 accuracy, so it keeps to its cohort.
+        let among_peers =
+            self.encoder.learnt.as_ref().map(|_| PeerCalibrations::fit(&whitened())).unwrap_or_default();
         Ok(Recognizer::assemble(self, whitening, cohort, calibration, among_peers))
     }
 
@@ -114,9 +110,9 @@ impl Recipe {
             let (whitening, cohort) =
                 self.fit_on(&[&people[..index * size], &people[index * size + block.len()..]].concat(), fit)?;
             let block: Vec<Person> = block.iter().map(|person| whiten(&whitening, person)).collect();
-            let enrolled: Vec<Embedding> = block.iter().map(|person| cohort.place(pooled(person))).collect();
+            let enrolled: Vec<Embedding> = block.iter().map(|person| cohort.placed(pooled(person))).collect();
             for (own, person) in block.into_iter().enumerate() {
-                for probe in person.into_iter().map(|vector| cohort.place(vector)) {
+                for probe in person.into_iter().map(|vector| cohort.placed(vector)) {
                     let others = enrolled.iter().enumerate().filter(|(other, _)| *other != own);
                     impostors.extend(others.map(|(_, other)| probe.score(other)));
                 }

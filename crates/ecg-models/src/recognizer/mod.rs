@@ -6,13 +6,16 @@ mod embedding;
 mod encoder;
 mod enrolled;
 mod fit;
+mod packed;
 mod peers;
+mod roster;
 mod whitening;
 
 pub use calibration::Threshold;
 pub use embedding::Embedding;
 pub(crate) use encoder::{Encoder, Learnt};
 pub(crate) use fit::{Recipe, templates_by_person};
+pub use roster::{Roster, SearchScratch};
 
 use crate::error::check_intact;
 use crate::file::ModelFile;
@@ -20,8 +23,8 @@ use crate::{Labelled, ModelError, template};
 use calibration::Calibration;
 use cohort::Cohort;
 use ecg_features::fiducial::BeatTemplate;
+use encoder::Scratch;
 use peers::PeerCalibrations;
-pub use peers::Peers;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 use whitening::Whitening;
@@ -86,7 +89,7 @@ impl Recognizer {
     /// It needs at least 20 people with two or more recordings each from that device, best on different days.
     /// They need not be the people who will be enrolled. The result holds one vector for each of them.
     pub fn adapt(&self, recordings: &[Labelled]) -> Result<Self, ModelError> {
-        self.0.recipe.clone().adapt(&self.0.whitening, &self.0.among_peers, &templates_by_person(recordings)?)
+        self.0.recipe.clone().adapt(&self.0.whitening, &templates_by_person(recordings)?)
     }
 
     /// The kind of model, such as `template`.
@@ -106,22 +109,28 @@ impl Recognizer {
 
     /// The embedding of one recording.
     pub fn embed(&self, template: &BeatTemplate) -> Embedding {
-        self.0.cohort.place(self.0.whitening.apply(&self.0.recipe.encoder.encode(template)))
+        let mut vector = Vec::new();
+        self.direction(template, &mut Scratch::default(), &mut vector);
+        self.0.cohort.placed(vector)
+    }
+
+    fn direction(&self, template: &BeatTemplate, scratch: &mut Scratch, vector: &mut Vec<f32>) {
+        self.0.whitening.apply(self.0.recipe.encoder.encode(template, scratch), vector);
     }
 
     /// One embedding for a person from those of their recordings.
     pub fn pool(&self, embeddings: &[Embedding]) -> Embedding {
-        self.0.cohort.place(whitening::direction(self.dimensions(), embeddings.iter().map(Embedding::vector)))
+        match embeddings {
+            [only] => only.clone(),
+            all => self
+                .0
+                .cohort
+                .placed(whitening::direction(self.dimensions(), all.iter().map(Embedding::vector))),
+        }
     }
 
-    /// What normalises the scores of a gallery, from its people in order of enrolment.
-    pub fn peers(&self, people: &[Embedding]) -> Peers {
-        let fitting = people.iter().map(Embedding::vector).filter(|vector| vector.len() == self.dimensions());
-        self.0.among_peers.peers(&fitting.take(Peers::MAX).collect::<Vec<_>>())
-    }
-
-    /// The score that an impostor reaches with probability `false_match_rate`, in a gallery of `enrolled` people
-    /// whose [`peers`](Self::peers) normalise it.
+    /// The score that an impostor reaches with probability `false_match_rate`, in a gallery of `enrolled` people.
+    /// For [`Embedding::score`], which knows no gallery, `enrolled` is 1.
     pub fn verification_threshold(
         &self,
         false_match_rate: f64,

@@ -29,14 +29,16 @@ pub(super) fn direction<'a>(len: usize, vectors: impl Iterator<Item = &'a [f32]>
     sum
 }
 
+/// A person's direction from those of their recordings, of which there is at least one.
+pub(super) fn pooled(vectors: &Person) -> Vec<f32> {
+    direction(vectors[0].len(), vectors.iter().map(Vec::as_slice))
+}
+
 /// The product of a matrix in standard layout with a vector.
-pub(super) fn project(matrix: &Array2<f32>, vector: &[f32]) -> Vec<f32> {
-    matrix
-        .as_slice()
-        .unwrap_or_default()
-        .chunks_exact(matrix.ncols())
-        .map(|row| stats::dot(row, vector))
-        .collect()
+pub(super) fn project(matrix: &Array2<f32>, vector: &[f32], output: &mut Vec<f32>) {
+    let rows = matrix.as_slice().unwrap_or_default().chunks_exact(matrix.ncols());
+    output.clear();
+    output.extend(rows.map(|row| stats::dot(row, vector)));
 }
 
 /// The map that whitens by the pooled within-person covariance plus `shrinkage` times its mean eigenvalue, scaled
@@ -103,11 +105,10 @@ impl Whitening {
         self.matrix.nrows()
     }
 
-    pub fn apply(&self, features: &[f32]) -> Vec<f32> {
-        let mut output = project(&self.matrix, features);
+    pub fn apply(&self, features: &[f32], output: &mut Vec<f32>) {
+        project(&self.matrix, features, output);
         output.iter_mut().zip(&self.offset).for_each(|(x, offset)| *x -= offset);
-        scale::to_unit_length(&mut output);
-        output
+        scale::to_unit_length(output);
     }
 
     pub fn write(&self, file: &mut ModelFile) {

@@ -24,22 +24,22 @@ impl Warp {
         self.start + f64::from(index) * self.step
     }
 
-    /// The warped beat, with a mean of zero and a length of one.
-    pub fn apply(&self, template: &BeatTemplate) -> Vec<f32> {
-        let mut beat = self.sample(template);
-        scale::centre(&mut beat);
-        scale::to_unit_length(&mut beat);
-        beat
+    /// Appends the warped beat, with a mean of zero and a length of one.
+    pub fn append(&self, template: &BeatTemplate, output: &mut Vec<f32>) {
+        let start = output.len();
+        output.extend(self.sample(template));
+        scale::centre(&mut output[start..]);
+        scale::to_unit_length(&mut output[start..]);
     }
 
-    pub fn sample(&self, template: &BeatTemplate) -> Vec<f32> {
+    pub fn sample(&self, template: &BeatTemplate) -> impl Iterator<Item = f32> {
         let ratio = template.interval().clamp(0.35, 1.5) / REFERENCE_INTERVAL;
         let stretch = self.exponents.map(|exponent| ratio.powf(exponent));
-        let sample = |index: u16| {
+        let sample = move |index: u16| {
             let time = self.time(index);
             let rigid = time.clamp(-RIGID, RIGID);
             template.at(rigid + (time - rigid) * stretch[usize::from(time > 0.0)])
         };
-        (0..self.len).map(sample).collect()
+        (0..self.len).map(sample)
     }
 }

@@ -30,6 +30,7 @@ const MAX_IRREGULARITY: f32 = 1.12;
 /// Peaks below this share of the usual energy are not candidates.
 const LEAST_ENERGY: f32 = 0.01;
 
+#[derive(Debug, Clone)]
 struct Candidate {
     position: usize,
     height: f32,
@@ -45,15 +46,38 @@ struct Candidate {
     interval: Option<f32>,
 }
 
-/// The working samples at which beats lie.
-pub(super) fn select(envelope: &Envelope) -> Vec<usize> {
-    let mut candidates = candidates(envelope);
-    let mut beats = best_chain(&candidates, envelope.rate);
-    for _ in 0..2 {
-        learn_context(&mut candidates, &beats, envelope);
-        beats = best_chain(&candidates, envelope.rate);
+/// The worth of the best chain that ends on a candidate, and that chain's beat before.
+type Link = (f64, Option<usize>);
+
+/// Chooses beats in buffers that it keeps.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Chooser {
+    candidates: Vec<Candidate>,
+    links: Vec<Link>,
+    tops: Vec<f32>,
+    spare: Vec<f32>,
+}
+
+impl Chooser {
+    /// Makes room for an envelope of `len` samples, of which every second one can be a peak.
+    pub fn reserve(&mut self, len: usize) {
+        self.candidates.reserve(len / 2);
+        self.links.reserve(len / 2);
+        self.tops.reserve(len / 2);
+        self.spare.reserve(len / 2);
     }
-    beats.into_iter().map(|beat| candidates[beat].position).collect()
+
+    /// Puts the working samples at which beats lie into `beats`.
+    pub fn choose(&mut self, envelope: &Envelope, beats: &mut Vec<usize>) {
+        let Self { candidates, links, tops, spare } = self;
+        find_candidates(envelope, candidates, tops, spare);
+        best_chain(candidates, envelope.rate, links, beats);
+        for _ in 0..2 {
+            learn_context(candidates, beats, envelope, spare);
+            best_chain(candidates, envelope.rate, links, beats);
+        }
+        beats.iter_mut().for_each(|beat| *beat = candidates[*beat].position);
+    }
 }
 
 fn height(energy: f32) -> f32 {
@@ -71,19 +95,23 @@ fn median(values: impl Iterator<Item = f32>, spare: &mut Vec<f32>) -> f32 {
     if spare.is_empty() { f32::NAN } else { *spare.select_nth_unstable_by(middle, f32::total_cmp).1 }
 }
 
-fn candidates(envelope: &Envelope) -> Vec<Candidate> {
+fn find_candidates(
+    envelope: &Envelope,
+    found: &mut Vec<Candidate>,
+    tops: &mut Vec<f32>,
+    spare: &mut Vec<f32>,
+) {
     let Envelope { band, energy, padding, .. } = envelope;
     let half = envelope.count(HALF_SHAPE / 2.0);
     let inner = &energy[padding - 2..energy.len() - padding + 2];
     let block = inner.len().div_ceil((inner.len() / envelope.count(BLOCK)).max(1));
-    let mut spare = Vec::new();
-    let tops: Vec<f32> = inner.chunks(block).map(|block| stats::range(block).1).collect();
-    let overall = median(tops.iter().copied(), &mut spare);
-    let mut found = Vec::new();
+    tops.clear();
+    tops.extend(inner.chunks(block).map(|block| stats::range(block).1));
+    let overall = median(tops.iter().copied(), spare);
+    found.clear();
     for (index, values) in inner.chunks(block).enumerate() {
         // The overall level keeps a pause from being searched down to its noise.
-        let usual =
-            median(around(&tops, index..index + 1, 3).iter().copied(), &mut spare).max(overall * 0.02);
+        let usual = median(around(tops, index..index + 1, 3).iter().copied(), spare).max(overall * 0.02);
         spare.clear();
         spare.extend(values.iter().step_by(envelope.count(0.09)));
         let fifth = spare.len() / 5;
@@ -107,21 +135,21 @@ fn candidates(envelope: &Envelope) -> Vec<Candidate> {
             }
         }
     }
-    found
 }
 
 /// Tells each candidate the height, interval and shape of the beats around it.
-fn learn_context(candidates: &mut [Candidate], beats: &[usize], envelope: &Envelope) {
+fn learn_context(candidates: &mut [Candidate], beats: &[usize], envelope: &Envelope, spare: &mut Vec<f32>) {
     let half = envelope.count(HALF_SHAPE);
     let shape = |position: usize| &envelope.band[position - half..position + half];
-    let (mut spare, mut usual_shape) = (Vec::new(), vec![0.0; 2 * half]);
+    // The working rate stays below 180 Hz.
+    let usual_shape = &mut [0.0; 36][..2 * half];
     for first in (0..beats.len()).step_by(GROUP) {
         let nearby = around(beats, first..first + GROUP, REACH);
-        let usual = median(nearby.iter().map(|&beat| candidates[beat].height), &mut spare);
+        let usual = median(nearby.iter().map(|&beat| candidates[beat].height), spare);
         let intervals = nearby
             .windows(2)
             .map(|pair| (candidates[pair[1]].position - candidates[pair[0]].position) as f32);
-        let interval = Some(median(intervals, &mut spare)).filter(|interval| interval.is_finite());
+        let interval = Some(median(intervals, spare)).filter(|interval| interval.is_finite());
         usual_shape.fill(0.0);
         for &beat in nearby {
             let weight = envelope.energy[candidates[beat].position].sqrt().recip();
@@ -130,12 +158,12 @@ fn learn_context(candidates: &mut [Candidate], beats: &[usize], envelope: &Envel
                 .zip(shape(candidates[beat].position))
                 .for_each(|(sum, x)| *sum += weight * x);
         }
-        scale::to_unit_length(&mut usual_shape);
+        scale::to_unit_length(usual_shape);
         let start = if first == 0 { 0 } else { beats[first] };
         let end = beats.get(first + GROUP).map_or(candidates.len(), |&beat| beat);
         for candidate in &mut candidates[start..end] {
             let own = shape(candidate.position);
-            let overlap = |shift: usize| stats::dot(shape(candidate.position + shift - 1), &usual_shape);
+            let overlap = |shift: usize| stats::dot(shape(candidate.position + shift - 1), usual_shape);
             let likeness = overlap(0).max(overlap(1)).max(overlap(2)) / stats::dot(own, own).sqrt();
             *candidate =
                 Candidate { usual, interval, likeness: likeness.clamp(0.0, 1.0).powi(2), ..*candidate };
@@ -174,11 +202,10 @@ impl Candidate {
     }
 }
 
-/// The indices of the chain with the most evidence less cost, by dynamic programming.
-fn best_chain(candidates: &[Candidate], rate: f32) -> Vec<usize> {
-    // For each candidate, the worth of the best chain that ends on it, and that chain's beat before.
-    let mut chains: Vec<(f64, Option<usize>)> = Vec::with_capacity(candidates.len());
-    let (mut before_pause, mut passed): ((f64, Option<usize>), usize) = ((0.0, None), 0);
+/// Puts the indices of the chain with the most evidence less cost into `beats`, by dynamic programming.
+fn best_chain(candidates: &[Candidate], rate: f32, chains: &mut Vec<Link>, beats: &mut Vec<usize>) {
+    chains.clear();
+    let (mut before_pause, mut passed): (Link, usize) = ((0.0, None), 0);
     for candidate in candidates {
         let seconds_after = |other: usize| (candidate.position - candidates[other].position) as f32 / rate;
         while seconds_after(passed) > PAUSE {
@@ -210,7 +237,7 @@ fn best_chain(candidates: &[Candidate], rate: f32) -> Vec<usize> {
         .rev()
         .take_while(|&i| i + 64 > passed)
         .max_by(|&a, &b| chains[a].0.total_cmp(&chains[b].0));
-    let mut beats: Vec<usize> = std::iter::successors(last, |&beat| chains[beat].1).collect();
+    beats.clear();
+    beats.extend(std::iter::successors(last, |&beat| chains[beat].1));
     beats.reverse();
-    beats
 }

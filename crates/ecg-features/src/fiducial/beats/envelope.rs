@@ -1,6 +1,7 @@
 //! The signal at a low working rate, its QRS band, and that band's energy.
 
 use ecg_dsp::{Band, DspError, Filter, Sample, stats};
+use fearless_simd::{Level, dispatch};
 
 /// The QRS band fits well below half this rate, and everything after decimation costs in proportion to it.
 const WORKING_RATE: f64 = 120.0;
@@ -9,6 +10,10 @@ const QRS_WIDTH: f64 = 0.092;
 /// Seconds of padding on each side, in which the filter settles and a beat at the very edge has room.
 const PADDING: f64 = 0.3;
 
+/// Working samples that are smoothed at a time.
+const TILE: usize = 1024;
+
+#[derive(Debug, Clone)]
 pub(super) struct Envelope {
     pub rate: f32,
     /// Input samples for each working sample.
@@ -19,19 +24,48 @@ pub(super) struct Envelope {
     pub level: Vec<f32>,
     pub band: Vec<f32>,
     pub energy: Vec<f32>,
+    filter: Filter<f32>,
+    /// One side of a raised cosine that is a QRS complex wide at half its height.
+    weights: Vec<f32>,
 }
 
 impl Envelope {
-    pub fn of<T: Sample>(samples: &[T], input_rate: f64) -> Result<Self, DspError> {
+    pub fn new(input_rate: f64) -> Result<Self, DspError> {
         let factor = ((input_rate / WORKING_RATE).round() as usize).max(1);
         let rate = input_rate / factor as f64;
-        let padding = (PADDING * rate) as usize;
-        let level = decimate(samples, factor, padding);
-        let mut band = level.clone();
-        Filter::butterworth(2, Band::Pass(QRS_BAND.0, QRS_BAND.1.min(0.4 * rate)), rate)?
-            .zero_phase_in_place(&mut band);
-        let energy = smoothed_square(&band, QRS_WIDTH * rate);
-        Ok(Self { rate: rate as f32, factor, padding, level, band, energy })
+        let width = QRS_WIDTH * rate;
+        let weight = |k: usize| (0.5 + 0.5 * (std::f64::consts::PI * k as f64 / width).cos()) as f32;
+        Ok(Self {
+            rate: rate as f32,
+            factor,
+            padding: (PADDING * rate) as usize,
+            level: Vec::new(),
+            band: Vec::new(),
+            energy: Vec::new(),
+            filter: Filter::butterworth(2, Band::Pass(QRS_BAND.0, QRS_BAND.1.min(0.4 * rate)), rate)?,
+            weights: (1..width as usize).map(weight).collect(),
+        })
+    }
+
+    /// Makes room for `len` input samples. Returns how many working samples those are.
+    pub fn reserve(&mut self, len: usize) -> usize {
+        let len = len / self.factor + 2 * self.padding;
+        for buffer in [&mut self.level, &mut self.band, &mut self.energy] {
+            buffer.clear();
+            buffer.reserve(len);
+        }
+        len
+    }
+
+    pub fn load<T: Sample>(&mut self, samples: &[T]) {
+        let len = self.reserve(samples.len());
+        let Self { level, band, energy, weights, .. } = self;
+        level.resize(len, 0.0);
+        dispatch!(Level::new(), _simd => decimate(samples, self.factor, self.padding, level));
+        band.extend_from_slice(level);
+        self.filter.zero_phase_in_place(band);
+        energy.resize(len, 0.0);
+        dispatch!(Level::new(), _simd => smooth_square(band, weights, energy));
     }
 
     /// Working samples in `seconds`.
@@ -41,44 +75,48 @@ impl Envelope {
 }
 
 /// Means of `factor` samples, with the level at each end held for `padding` samples.
-fn decimate<T: Sample>(samples: &[T], factor: usize, padding: usize) -> Vec<f32> {
+#[inline(always)]
+fn decimate<T: Sample>(samples: &[T], factor: usize, padding: usize, level: &mut [f32]) {
     let (low, high) = stats::range(samples);
     let (middle, gain) = ((low + high) / T::of(2.0), ((high - low) * T::of(factor as f64)).recip());
     let gain = if gain.is_finite() { gain } else { T::zero() };
-    let mean = |group: &[T]| (group.iter().map(|&x| x - middle).sum::<T>() * gain).widen() as f32;
-    let mut level = Vec::with_capacity(samples.len() / factor + 2 * padding);
-    level.resize(padding, 0.0);
+    let (head, rest) = level.split_at_mut(padding);
+    let (inner, tail) = rest.split_at_mut(rest.len() - padding);
     // A constant group size lets the common rates vectorise.
     match factor {
-        2 => level.extend(samples.as_chunks::<2>().0.iter().map(|group| mean(group))),
-        3 => level.extend(samples.as_chunks::<3>().0.iter().map(|group| mean(group))),
-        4 => level.extend(samples.as_chunks::<4>().0.iter().map(|group| mean(group))),
-        _ => level.extend(samples.chunks_exact(factor).map(mean)),
+        1 => group_means(samples, 1, middle, gain, inner),
+        2 => group_means(samples, 2, middle, gain, inner),
+        3 => group_means(samples, 3, middle, gain, inner),
+        4 => group_means(samples, 4, middle, gain, inner),
+        _ => group_means(samples, factor, middle, gain, inner),
     }
     // The mean of a few samples, so that mains hum does not leave a step.
-    let (first, last) = (stats::mean(&level[padding..][..3]), stats::mean(&level[level.len() - 3..]));
-    level[..padding].fill(first);
-    level.resize(level.len() + padding, last);
-    level
+    head.fill(stats::mean(&inner[..3]));
+    tail.fill(stats::mean(&inner[inner.len() - 3..]));
 }
 
-/// `band` squared under a raised-cosine window that is `width` samples wide at half its height.
-fn smoothed_square(band: &[f32], width: f64) -> Vec<f32> {
-    const TILE: usize = 1024;
-    let half = (width as usize).saturating_sub(1).max(1);
-    let weight = |k: usize| (0.5 + 0.5 * (std::f64::consts::PI * k as f64 / width).cos()) as f32;
-    let weights: Vec<f32> = (1..=half).map(weight).collect();
-    let (mut energy, mut squares) = (vec![0.0; band.len()], Vec::new());
+#[inline(always)]
+fn group_means<T: Sample>(samples: &[T], size: usize, middle: T, gain: T, means: &mut [f32]) {
+    for (mean, group) in means.iter_mut().zip(samples.chunks_exact(size)) {
+        *mean = (group.iter().map(|&x| x - middle).sum::<T>() * gain).widen() as f32;
+    }
+}
+
+/// `band` squared under a symmetric window, of which `weights` are one side.
+#[inline(always)]
+fn smooth_square(band: &[f32], weights: &[f32], energy: &mut [f32]) {
+    // The working rate stays below 180 Hz, so the window reaches 16 samples at most.
+    let (half, mut squares) = (weights.len(), [0.0; TILE + 32]);
     for (index, tile) in energy[half..band.len() - half].chunks_mut(TILE).enumerate() {
-        squares.clear();
-        squares.extend(band[index * TILE..][..tile.len() + 2 * half].iter().map(|x| x * x));
+        for (square, x) in squares.iter_mut().zip(&band[index * TILE..]) {
+            *square = x * x;
+        }
         tile.copy_from_slice(&squares[half..][..tile.len()]);
-        for (k, weight) in (1..).zip(&weights) {
+        for (k, weight) in (1..).zip(weights) {
             for ((sum, before), after) in tile.iter_mut().zip(&squares[half - k..]).zip(&squares[half + k..])
             {
                 *sum += weight * (before + after);
             }
         }
     }
-    energy
 }

@@ -17,9 +17,10 @@ use envelope::Envelope;
 /// It works from 60 Hz up, whatever the gain, offset and polarity, in time linear in the signal's length.
 /// It finds the most beat-like peaks in any signal; [`quality`](super::quality) tells whether they are beats.
 pub fn detect_beats<T: Sample>(signal: &Signal<T>) -> Result<Vec<usize>, Refusal> {
-    let mut beats = Vec::new();
-    for stretch in stretches(signal)? {
-        beats.extend(find(&stretch.samples, signal.rate())?.into_iter().map(|beat| stretch.start + beat));
+    let (stretches, mut beats) = (stretches(signal)?, Vec::new());
+    let mut detector = Detector::new(signal.rate())?;
+    for stretch in stretches {
+        beats.extend(detector.find(&stretch.samples).iter().map(|beat| stretch.start + beat));
     }
     Ok(beats)
 }
@@ -32,6 +33,40 @@ pub fn heart_rate(beats: &[usize], rate: f64) -> Option<f64> {
 
 /// The beats of one stretch.
 pub(crate) fn find<T: Sample>(samples: &[T], rate: f64) -> Result<Vec<usize>, Refusal> {
-    let envelope = Envelope::of(samples, rate)?;
-    Ok(peak::locate(samples, &envelope, &chain::select(&envelope)))
+    Ok(Detector::new(rate)?.find(samples).into())
+}
+
+/// Finds the beats of one stretch after another, in buffers that it keeps.
+#[derive(Debug, Clone)]
+pub(crate) struct Detector {
+    envelope: Envelope,
+    chooser: chain::Chooser,
+    deflections: Vec<peak::Deflections>,
+    beats: Vec<usize>,
+}
+
+impl Detector {
+    pub fn new(rate: f64) -> Result<Self, Refusal> {
+        let envelope = Envelope::new(rate)?;
+        Ok(Self { envelope, chooser: Default::default(), deflections: Vec::new(), beats: Vec::new() })
+    }
+
+    /// Makes room for any stretch of up to `len` samples, with up to `beats` beats.
+    pub fn reserve(&mut self, len: usize, beats: usize) {
+        self.chooser.reserve(self.envelope.reserve(len));
+        self.deflections.reserve(beats);
+        self.beats.reserve(beats);
+    }
+
+    /// A stretch that is cut shorter by a multiple of this many samples is decimated in the same groups.
+    pub fn step(&self) -> usize {
+        self.envelope.factor
+    }
+
+    pub fn find<T: Sample>(&mut self, samples: &[T]) -> &[usize] {
+        self.envelope.load(samples);
+        self.chooser.choose(&self.envelope, &mut self.beats);
+        peak::locate(samples, &self.envelope, &mut self.beats, &mut self.deflections);
+        &self.beats
+    }
 }

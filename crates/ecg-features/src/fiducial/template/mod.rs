@@ -1,18 +1,15 @@
 //! The beat template: one recording's typical heartbeat.
 
 mod average;
+mod maker;
 mod plausibility;
 
-use super::beats;
+pub(crate) use maker::TemplateMaker;
+
+use super::beats::Detector;
 use crate::Refusal;
 use crate::stretches::stretches;
-use average::{Average, Beat, Trace};
-use ecg_dsp::{DspError, Sample, Signal, interpolate, stats};
-
-const MIN_BEATS: usize = 3;
-/// More beats add nothing to the average, so a long recording is sampled evenly.
-const MAX_BEATS: usize = 600;
-const HEART_RATES: std::ops::RangeInclusive<f64> = 24.0..=250.0;
+use ecg_dsp::{DspError, Sample, Signal, interpolate};
 
 /// A recording's typical heartbeat, which no model has yet interpreted.
 ///
@@ -32,7 +29,7 @@ const HEART_RATES: std::ops::RangeInclusive<f64> = 24.0..=250.0;
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct BeatTemplate {
-    samples: Vec<f32>,
+    samples: [f32; Self::LEN],
     interval: f64,
     beats: usize,
     quality: f64,
@@ -61,51 +58,20 @@ impl BeatTemplate {
 
     /// The template, and the sign that turned it upright.
     pub(super) fn with_sign<T: Sample>(signal: &Signal<T>) -> Result<(Self, f64), Refusal> {
-        let (mut traces, mut beats, mut intervals) = (Vec::new(), Vec::new(), Vec::new());
-        for stretch in stretches(signal)? {
-            let found = beats::find(&stretch.samples, signal.rate())?;
-            intervals.extend(found.windows(2).map(|pair| (pair[1] - pair[0]) as f64 / signal.rate()));
-            let trace = Trace::of(&stretch.samples, signal.rate())?;
-            let times = found
-                .iter()
-                .map(|&beat| beat as f64 / signal.rate())
-                .filter(|&time| trace.holds_beat_at(time));
-            beats.extend(times.map(|time| (traces.len(), time)));
-            traces.push(trace);
+        let stretches = stretches(signal)?;
+        let (mut detector, mut maker) = (Detector::new(signal.rate())?, TemplateMaker::new(signal.rate())?);
+        for stretch in stretches {
+            maker.add(&stretch.samples, detector.find(&stretch.samples));
         }
-        let step = beats.len().div_ceil(MAX_BEATS).max(1);
-        let beats =
-            beats.iter().step_by(step).map(|&(trace, time)| Beat::new(&traces[trace], time)).collect();
-        Self::from_beats(beats, stats::median(&mut intervals))
-    }
-
-    fn from_beats(beats: Vec<Beat>, interval: f64) -> Result<(Self, f64), Refusal> {
-        if beats.len() < MIN_BEATS || interval.is_nan() {
-            return Err(Refusal::TooFewBeats { found: beats.len(), needed: MIN_BEATS });
-        }
-        let Average { samples, beats, quality, sign } = average::typical_beat(beats, interval);
-        if quality < Self::MIN_QUALITY || quality.is_nan() {
-            return Err(Refusal::Noisy { quality: quality.max(0.0), needed: Self::MIN_QUALITY });
-        }
-        let template = Self { samples, interval, beats, quality };
-        plausibility::check(&template)?;
-        if !HEART_RATES.contains(&template.heart_rate()) {
-            return Err(Refusal::HeartRate(template.heart_rate()));
-        }
-        Ok((template, sign))
+        maker.finish()
     }
 
     /// A template from the values that [`samples`](Self::samples), [`interval`](Self::interval),
     /// [`beats`](Self::beats) and [`quality`](Self::quality) gave, for example out of storage.
-    pub fn from_parts(
-        samples: Vec<f32>,
-        interval: f64,
-        beats: usize,
-        quality: f64,
-    ) -> Result<Self, DspError> {
-        if samples.len() != Self::LEN {
+    pub fn from_parts(samples: &[f32], interval: f64, beats: usize, quality: f64) -> Result<Self, DspError> {
+        let Ok(samples) = <[f32; Self::LEN]>::try_from(samples) else {
             return Err(DspError::LengthMismatch { expected: Self::LEN, found: samples.len() });
-        }
+        };
         if let Some(index) = samples.iter().position(|x| !x.is_finite()) {
             return Err(DspError::NotFinite(index));
         }

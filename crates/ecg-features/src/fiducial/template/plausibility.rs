@@ -14,6 +14,12 @@ const MIN_RETURN_SLOPE: f32 = 0.3;
 /// Rhythmic movement makes blunt pulses, as a wide QRS complex does, but repeats them less exactly.
 const BLUNT: f32 = 0.45;
 const MIN_QUALITY_IF_BLUNT: f64 = 0.93;
+/// It also swings before each peak, where a heart has only its small P wave.
+const FAIRLY_BLUNT: f32 = 0.6;
+const MAX_SWING_IF_BLUNT: f32 = 0.2;
+const MIN_QUALITY_IF_SWINGING: f64 = 0.98;
+/// P and T differ, so no heartbeat is its own mirror image.
+const MIN_ASYMMETRY: f32 = 0.035;
 
 pub(super) fn check(template: &BeatTemplate) -> Result<(), Refusal> {
     let (x, r) = (template.samples(), BeatTemplate::R);
@@ -23,13 +29,17 @@ pub(super) fn check(template: &BeatTemplate) -> Result<(), Refusal> {
 
     let bend = |i: usize| (x[i - 3] - 2.0 * x[i] + x[i + 3]).abs();
     let sharpest = qrs.clone().map(bend).fold(0.0, f32::max);
-    if sharpest
-        < MIN_SHARPNESS.max(MIN_CONTRAST * stats::median(&mut cycle.clone().map(bend).collect::<Vec<_>>()))
-    {
+    let bends = &mut [0.0; BeatTemplate::LEN][cycle.clone()];
+    bends.iter_mut().zip(cycle.clone()).for_each(|(value, i)| *value = bend(i));
+    if sharpest < MIN_SHARPNESS.max(MIN_CONTRAST * stats::median(bends)) {
         return Err(Refusal::NotEcg("it has no sharp QRS complex"));
     }
 
-    if sharpest < BLUNT && template.quality() < MIN_QUALITY_IF_BLUNT {
+    let (low, high) = stats::range(&x[cycle.start..r - count(0.048)]);
+    let swings = sharpest < FAIRLY_BLUNT && high - low > MAX_SWING_IF_BLUNT;
+    if (sharpest < BLUNT && template.quality() < MIN_QUALITY_IF_BLUNT)
+        || (swings && template.quality() < MIN_QUALITY_IF_SWINGING)
+    {
         return Err(Refusal::NotEcg("its peaks are blunt and uneven, like those of moving electrodes"));
     }
 
@@ -50,7 +60,8 @@ pub(super) fn check(template: &BeatTemplate) -> Result<(), Refusal> {
     }
 
     let (low, high) = stats::range(&x[qrs.clone()]);
-    let (fall, rise) = stats::range(&qrs.map(|i| x[i + 1] - x[i - 1]).collect::<Vec<_>>());
+    let (fall, rise) =
+        qrs.map(|i| x[i + 1] - x[i - 1]).fold((0.0, 0.0), |(fall, rise), x| (x.min(fall), x.max(rise)));
     let steps = [0.05, 0.08, 0.12]
         .map(|time| time * (template.interval() / 0.8).min(1.0))
         .map(|time| (x[steepest + count(time)] - x[steepest - count(time)]).abs());
@@ -58,6 +69,10 @@ pub(super) fn check(template: &BeatTemplate) -> Result<(), Refusal> {
         && rise.min(-fall) < MIN_RETURN_SLOPE * slope(steepest)
     {
         return Err(Refusal::NotEcg("it jumps between levels instead of returning to a baseline"));
+    }
+
+    if (1..=count(0.3)).all(|i| (x[r + i] - x[r - i]).abs() < MIN_ASYMMETRY) {
+        return Err(Refusal::NotEcg("its pulses are symmetric, with neither a P nor a T wave"));
     }
     Ok(())
 }

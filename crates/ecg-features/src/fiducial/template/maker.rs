@@ -1,0 +1,111 @@
+//! From stretches and their beats to a template.
+
+use super::average::{Average, Averager, CORE};
+use super::{BeatTemplate, plausibility};
+use crate::Refusal;
+use ecg_dsp::{Band, Boundary, Filter, Resampler, Sample, scale, stats};
+
+const MIN_BEATS: usize = 3;
+/// More beats add nothing to the average, so a long recording is sampled evenly.
+const MAX_BEATS: usize = 600;
+const HEART_RATES: std::ops::RangeInclusive<f64> = 24.0..=250.0;
+/// Mirrored samples on each side of a stretch, in which the high-pass settles.
+const PADDING: usize = 300;
+
+/// Makes templates of signals of one rate, in buffers that it keeps.
+#[derive(Debug, Clone)]
+pub(crate) struct TemplateMaker {
+    rate: f64,
+    resampler: Option<Resampler>,
+    filter: Filter,
+    centred: Vec<f64>,
+    resampled: Vec<f64>,
+    /// The stretches end to end, each padded, at the template's rate and in its band.
+    trace: Vec<f64>,
+    /// Where the whole beats lie in the trace.
+    peaks: Vec<usize>,
+    intervals: Vec<f64>,
+    averager: Averager,
+}
+
+impl TemplateMaker {
+    pub fn new(rate: f64) -> Result<Self, Refusal> {
+        let resampler =
+            (rate != BeatTemplate::RATE).then(|| Resampler::new(rate, BeatTemplate::RATE)).transpose()?;
+        let reached = resampler.as_ref().map_or(rate, Resampler::output_rate);
+        Ok(Self {
+            rate,
+            resampler: resampler.map(|resampler| resampler.with_boundary(Boundary::Constant)),
+            filter: Filter::butterworth(2, Band::High(0.8), reached)?
+                .then(&Filter::butterworth(4, Band::Low(40.0), reached)?)
+                .then(&Filter::notch(50.0, 3.0, reached)?)
+                .then(&Filter::notch(60.0, 3.0, reached)?),
+            centred: Vec::new(),
+            resampled: Vec::new(),
+            trace: Vec::new(),
+            peaks: Vec::new(),
+            intervals: Vec::new(),
+            averager: Averager::default(),
+        })
+    }
+
+    /// Makes room for one stretch of up to `len` samples, with up to `beats` beats.
+    pub fn reserve(&mut self, len: usize, beats: usize) {
+        self.add(&vec![0.0; len], &[]);
+        self.trace.clear();
+        self.peaks.reserve(beats);
+        self.intervals.reserve(beats);
+        self.averager.reserve(beats);
+    }
+
+    /// Adds a stretch to the next template.
+    pub fn add<T: Sample>(&mut self, samples: &[T], beats: &[usize]) {
+        self.centred.clear();
+        self.centred.extend(samples.iter().map(|x| x.widen()));
+        scale::centre(&mut self.centred);
+        let (x, ratio) = match &self.resampler {
+            Some(resampler) => {
+                resampler.apply_into(&self.centred, &mut self.resampled);
+                (&self.resampled, resampler.output_rate() / self.rate)
+            }
+            None => (&self.centred, 1.0),
+        };
+        let start = self.trace.len();
+        self.trace.reserve(x.len() + 2 * PADDING);
+        self.trace.extend(x[1..=PADDING].iter().rev());
+        self.trace.extend_from_slice(x);
+        self.trace.extend(x.iter().rev().skip(1).take(PADDING));
+        self.filter.zero_phase_in_place(&mut self.trace[start..]);
+
+        let is_whole = |&r: &f64| {
+            r as usize + CORE.start >= BeatTemplate::R && r as usize + CORE.end - BeatTemplate::R <= x.len()
+        };
+        let whole = beats.iter().map(|&beat| beat as f64 * ratio).filter(is_whole);
+        self.peaks.extend(whole.map(|r| start + PADDING + r.round() as usize));
+        self.intervals.extend(beats.windows(2).map(|pair| (pair[1] - pair[0]) as f64 / self.rate));
+    }
+
+    /// The template of the stretches added since the last call, and the sign that turned it upright.
+    pub fn finish(&mut self) -> Result<(BeatTemplate, f64), Refusal> {
+        let (interval, found) = (stats::median(&mut self.intervals), self.peaks.len());
+        let average = (found >= MIN_BEATS && !interval.is_nan()).then(|| {
+            let peaks = self.peaks.iter().copied().step_by(found.div_ceil(MAX_BEATS));
+            self.averager.typical_beat(&self.trace, peaks, interval)
+        });
+        self.trace.clear();
+        self.peaks.clear();
+        self.intervals.clear();
+
+        let Average { samples, beats, quality, sign } =
+            average.ok_or(Refusal::TooFewBeats { found, needed: MIN_BEATS })?;
+        if quality < BeatTemplate::MIN_QUALITY || quality.is_nan() {
+            return Err(Refusal::Noisy { quality: quality.max(0.0), needed: BeatTemplate::MIN_QUALITY });
+        }
+        let template = BeatTemplate { samples, interval, beats, quality };
+        plausibility::check(&template)?;
+        if !HEART_RATES.contains(&template.heart_rate()) {
+            return Err(Refusal::HeartRate(template.heart_rate()));
+        }
+        Ok((template, sign))
+    }
+}

@@ -1,0 +1,119 @@
+//! Continuous identification.
+
+use crate::gallery::{CANDIDATES, MAX_NAME_BYTES};
+use crate::{Candidate, Gallery, GalleryError, Identification};
+use ecg_dsp::Sample;
+use ecg_features::Refusal;
+use ecg_features::fiducial::{BeatStream, BeatTemplate, StreamEvent};
+use ecg_models::SearchScratch;
+
+/// What a [`Watch`] finds. Samples count from the start of the stream.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum WatchEvent<'a> {
+    /// An R peak at this sample.
+    Beat(u64),
+    /// Who the signal before this sample is of, if anyone, and its quality.
+    Decision(u64, &'a Identification),
+    /// Why the signal before this sample allows no decision.
+    Refused(u64, &'a Refusal),
+}
+
+/// Identifies the wearer of a live signal every four beats, from its last twelve seconds.
+///
+/// It is a [`BeatStream`] whose templates are identified. After its first decision it allocates nothing, unless the
+/// gallery changes. A new wearer is noticed when their beats outnumber the last one's, or at once after a gap.
+///
+/// ```
+/// use ecg_gallery::{Gallery, Watch, WatchEvent};
+///
+/// # let record = |day| ecg_io::Simulation::person(1).day(day).record().map(|r| r.into_signal());
+/// let (mut gallery, live) = (Gallery::in_memory()?, record(30)?);
+/// gallery.enroll("a-17", &record(0)?)?;
+/// let (mut watch, mut unlocked) = (Watch::new(live.rate())?, false);
+/// for chunk in live.samples().chunks(50) {
+///     watch.push(&gallery, chunk, |event| match event {
+///         WatchEvent::Decision(_, found) => unlocked = found.best_match() == Some("a-17"),
+///         WatchEvent::Refused(..) => unlocked = false,
+///         _ => {}
+///     })?;
+/// }
+/// assert!(unlocked);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Watch {
+    stream: BeatStream,
+    decider: Decider,
+}
+
+#[derive(Debug, Default)]
+struct Decider {
+    scratch: SearchScratch,
+    last: Option<Identification>,
+    failure: Option<GalleryError>,
+}
+
+impl Watch {
+    /// Watches samples at `rate`, from 60 Hz to 100 kHz.
+    pub fn new(rate: f64) -> Result<Self, GalleryError> {
+        Ok(Self { stream: BeatStream::new(rate)?, decider: Decider::default() })
+    }
+
+    /// Takes the next samples, and gives `report` whatever they complete. Each decision sees `gallery` as it is then.
+    ///
+    /// If the gallery cannot be read, the samples are still taken and their beats reported.
+    pub fn push<T: Sample>(
+        &mut self,
+        gallery: &Gallery,
+        samples: &[T],
+        mut report: impl FnMut(WatchEvent<'_>),
+    ) -> Result<(), GalleryError> {
+        self.stream.push(samples, |event| self.decider.handle(gallery, event, &mut report));
+        self.decider.failure.take().map_or(Ok(()), Err)
+    }
+
+    /// Ends the stream, and reports what its last seconds hold.
+    pub fn finish(
+        mut self,
+        gallery: &Gallery,
+        mut report: impl FnMut(WatchEvent<'_>),
+    ) -> Result<(), GalleryError> {
+        self.stream.finish(|event| self.decider.handle(gallery, event, &mut report));
+        self.decider.failure.map_or(Ok(()), Err)
+    }
+}
+
+impl Decider {
+    fn handle(&mut self, gallery: &Gallery, event: StreamEvent, report: &mut dyn FnMut(WatchEvent<'_>)) {
+        match event {
+            StreamEvent::Beat(sample) => report(WatchEvent::Beat(sample)),
+            StreamEvent::Refused(sample, refusal) => report(WatchEvent::Refused(sample, refusal)),
+            StreamEvent::Template(sample, template) => match self.decide(gallery, template) {
+                Ok(found) => report(WatchEvent::Decision(sample, found)),
+                Err(error) => self.failure = Some(error),
+            },
+            _ => {}
+        }
+    }
+
+    fn decide(
+        &mut self,
+        gallery: &Gallery,
+        template: &BeatTemplate,
+    ) -> Result<&Identification, GalleryError> {
+        let result = match self.last.take() {
+            Some(last) => last,
+            None => {
+                let room = |_| Candidate { name: String::with_capacity(MAX_NAME_BYTES), score: 0.0 };
+                Identification {
+                    candidates: (0..CANDIDATES).map(room).collect(),
+                    ..gallery.identify(template)?
+                }
+            }
+        };
+        let result = self.last.insert(result);
+        gallery.identify_into(template, &mut self.scratch, result)?;
+        Ok(result)
+    }
+}

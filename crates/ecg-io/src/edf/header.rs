@@ -1,0 +1,139 @@
+//! The header: fields of text of fixed widths, first the file's and then each kind for all signals.
+
+use crate::error::check_size;
+use crate::{Date, Format, ReadErrorKind};
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::path::Path;
+use std::str::FromStr;
+
+const BIOSEMI: &[u8] = b"\xffBIOSEMI";
+
+/// Whether a file that begins with these bytes is EDF or BDF. Text that begins with a zero soon has a line end.
+pub(crate) fn is_edf(head: &[u8]) -> bool {
+    let has_start = head.get(168..184).is_some_and(|start| {
+        start[2] == start[5]
+            && start[10] == start[13]
+            && b".:/-".contains(&start[2])
+            && !start.contains(&b' ')
+    });
+    head.starts_with(BIOSEMI) || (head.starts_with(b"0       ") && has_start && !head.contains(&b'\n'))
+}
+
+pub(super) struct Channel {
+    pub name: String,
+    pub unit: String,
+    physical: [String; 2],
+    digital: [String; 2],
+    /// Where its samples lie in a data record.
+    pub bytes: Range<u64>,
+}
+
+impl Channel {
+    pub fn holds_annotations(&self) -> bool {
+        ["EDF Annotations", "BDF Annotations"].contains(&&*self.name)
+    }
+
+    /// A physical value is the gain times the sum of the offset and the stored value.
+    pub fn gain_and_offset(&self) -> Result<(f64, f64), ReadErrorKind> {
+        let range = |[low, high]: &[String; 2]| {
+            Ok::<[f64; 2], ReadErrorKind>([number(low, "minimum")?, number(high, "maximum")?])
+        };
+        let ([low, high], [least, most]) = (range(&self.physical)?, range(&self.digital)?);
+        let gain = (high - low) / (most - least);
+        let problem = || format!("the signal {:?} has an empty range; correct the header", self.name);
+        Some((gain, high / gain - most))
+            .filter(|(gain, offset)| (gain * offset).is_finite())
+            .ok_or_else(|| ReadErrorKind::Malformed(problem()))
+    }
+}
+
+pub(super) struct Edf {
+    file: File,
+    pub format: Format,
+    /// The bytes of a sample.
+    pub width: u64,
+    pub date: Option<Date>,
+    /// Whether time may pass between data records.
+    pub is_interrupted: bool,
+    pub records: u64,
+    /// The seconds of a data record.
+    pub duration: f64,
+    pub channels: Vec<Channel>,
+    header_bytes: u64,
+    record_bytes: u64,
+}
+
+fn text(field: &[u8]) -> String {
+    let legacy = || encoding_rs::WINDOWS_1252.decode_without_bom_handling(field).0;
+    str::from_utf8(field).map_or_else(|_| legacy(), Into::into).trim_matches([' ', '\0']).into()
+}
+
+fn number<T: FromStr>(field: &str, what: &str) -> Result<T, ReadErrorKind> {
+    let problem = || format!("its EDF header has {field:?} for a {what}; copy or export it again");
+    field.replace(',', ".").parse().map_err(|_| ReadErrorKind::Malformed(problem()))
+}
+
+/// `dd.mm.yy`, from 1985 to 2084. EDF+ says in its `recording` field if the date was withheld.
+fn date(start: &str, recording: &str) -> Option<Date> {
+    let year: u16 = start.get(6..8)?.parse().ok().filter(|_| !recording.starts_with("Startdate X"))?;
+    let year = year + if year < 85 { 2000 } else { 1900 };
+    Date::from_day_first(&format!("{}.{}.{year}", start.get(..2)?, start.get(3..5)?))
+}
+
+impl Edf {
+    pub fn open(path: &Path) -> Result<Self, ReadErrorKind> {
+        let (mut file, mut head) = (File::open(path)?, [0; 256]);
+        let size = file.metadata()?.len();
+        check_size(256, size)?;
+        file.read_exact(&mut head)?;
+        if !is_edf(&head) {
+            return Err(ReadErrorKind::Malformed("it is neither EDF nor BDF; check the file's name".into()));
+        }
+        let (format, width) = if head.starts_with(BIOSEMI) { (Format::Bdf, 3) } else { (Format::Edf, 2) };
+        let count = usize::from(number::<u16>(&text(&head[252..]), "number of signals")?);
+        let header_bytes = 256 * (count as u64 + 1);
+        check_size(header_bytes, size)?;
+        let mut fields = vec![0; 256 * count];
+        file.read_exact(&mut fields)?;
+
+        let (mut channels, mut record_bytes) = (Vec::new(), 0);
+        for index in 0..count {
+            let field = |before: usize, len: usize| text(&fields[before * count + index * len..][..len]);
+            let start = record_bytes;
+            record_bytes += width * u64::from(number::<u32>(&field(216, 8), "number of samples")?);
+            channels.push(Channel {
+                name: field(0, 16),
+                unit: field(96, 8),
+                physical: [field(104, 8), field(112, 8)],
+                digital: [field(120, 8), field(128, 8)],
+                bytes: start..record_bytes,
+            });
+        }
+        let present = (size - header_bytes).checked_div(record_bytes).ok_or(ReadErrorKind::Empty)?;
+        // A recorder that did not finish leaves -1.
+        let records =
+            u64::try_from(number::<i32>(&text(&head[236..244]), "number of records")?).unwrap_or(present);
+        check_size(records.saturating_mul(record_bytes).saturating_add(header_bytes), size)?;
+        Ok(Self {
+            file,
+            format,
+            width,
+            date: date(&text(&head[168..176]), &text(&head[88..168])),
+            is_interrupted: &head[195..197] == b"+D",
+            records,
+            duration: number(&text(&head[244..252]), "record's duration")?,
+            channels,
+            header_bytes,
+            record_bytes,
+        })
+    }
+
+    /// Reads these `bytes` of a data record.
+    pub fn load(&self, record: u64, bytes: Range<u64>, buffer: &mut Vec<u8>) -> std::io::Result<()> {
+        buffer.resize((bytes.end - bytes.start) as usize, 0);
+        (&self.file).seek(SeekFrom::Start(self.header_bytes + record * self.record_bytes + bytes.start))?;
+        (&self.file).read_exact(buffer)
+    }
+}

@@ -1,0 +1,146 @@
+//! Downloading PhysioNet's data sets.
+
+mod download;
+mod error;
+
+pub use error::FetchError;
+
+use crate::DatasetKind;
+use download::Client;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+const LIST: &str = "SHA256SUMS.txt";
+/// Most files are small, so the time goes into waiting for answers.
+const CONNECTIONS: usize = 4;
+
+/// The download of one data set. It needs the feature `fetch`.
+///
+/// ```no_run
+/// use ecg_io::{Dataset, DatasetKind, Fetch};
+///
+/// let folder = Fetch::new(DatasetKind::EcgId)?.run("data", |_| {})?;
+/// assert_eq!(Dataset::open(DatasetKind::EcgId, folder)?.people().len(), 90);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Fetch {
+    kind: DatasetKind,
+    version: &'static str,
+    base_url: String,
+}
+
+/// How far a download is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct FetchProgress {
+    files_done: usize,
+    files: usize,
+    bytes: u64,
+}
+
+impl FetchProgress {
+    /// The files that are in place and checked.
+    pub fn files_done(self) -> usize {
+        self.files_done
+    }
+
+    /// The files of the data set.
+    pub fn files(self) -> usize {
+        self.files
+    }
+
+    /// The bytes received in this run.
+    pub fn bytes(self) -> u64 {
+        self.bytes
+    }
+}
+
+impl Fetch {
+    /// Plans the download, if PhysioNet has the data set.
+    pub fn new(kind: DatasetKind) -> Result<Self, FetchError> {
+        use DatasetKind::*;
+        let version = match kind {
+            Folder | Heartprint | Lead1 | Cybhi => return Err(FetchError::NotOnPhysioNet(kind)),
+            Ludb => "1.0.1",
+            EcgId | Mitdb | Vfdb | Stdb | Ptbdb | Qtdb | Nstdb | Cebsdb | Fantasia | Nsrdb | Afdb => "1.0.0",
+        };
+        Ok(Self { kind, version, base_url: "https://physionet.org/files".into() })
+    }
+
+    /// Takes the files from `URL/NAME/VERSION/` of a mirror.
+    #[must_use]
+    pub fn base_url(self, url: &str) -> Self {
+        Self { base_url: url.trim_end_matches('/').into(), ..self }
+    }
+
+    /// The name of the data's licence.
+    pub fn licence(&self) -> &'static str {
+        "Open Data Commons Attribution License v1.0"
+    }
+
+    /// The address of the page that has the licence and says what to cite.
+    pub fn page(&self) -> String {
+        format!("https://physionet.org/content/{}/{}/", self.kind, self.version)
+    }
+
+    /// Downloads into the sub-folder of the data set's name in `folder`, and returns that sub-folder.
+    ///
+    /// Every file is checked against the published SHA-256. Files that are already right are kept, a partial one is
+    /// continued, and a failed request is tried five times.
+    pub fn run(
+        &self,
+        folder: impl AsRef<Path>,
+        progress: impl Fn(FetchProgress) + Sync,
+    ) -> Result<PathBuf, FetchError> {
+        let (client, folder) = (Client::new(), folder.as_ref().join(self.kind.name()));
+        let url = |name: &str| format!("{}/{}/{}/{}", self.base_url, self.kind, self.version, escape(name));
+        let list = client.text(&url(LIST))?;
+        let files = parse_list(&list)?;
+        let state =
+            Mutex::new((files.iter(), FetchProgress { files_done: 0, files: files.len(), bytes: 0 }, Ok(())));
+        let lock = || state.lock().unwrap_or_else(PoisonError::into_inner);
+        let advance = |files: usize, bytes: u64| {
+            let so_far = &mut lock().1;
+            (so_far.files_done, so_far.bytes) = (so_far.files_done + files, so_far.bytes + bytes);
+            progress(*so_far);
+        };
+        let next = || Some(lock()).filter(|state| state.2.is_ok())?.0.next();
+        let work = || {
+            while let Some((checksum, name)) = next() {
+                match client.file(&url(name), checksum, &folder.join(name), &|bytes| advance(0, bytes)) {
+                    Ok(()) => advance(1, 0),
+                    failure => lock().2 = failure,
+                }
+            }
+        };
+        std::thread::scope(|scope| (0..CONNECTIONS).for_each(|_| drop(scope.spawn(work))));
+        std::mem::replace(&mut lock().2, Ok(()))?;
+        std::fs::write(folder.join(LIST), &list)
+            .map_err(|error| FetchError::Write(folder.join(LIST), error))?;
+        Ok(folder)
+    }
+}
+
+/// Each file's checksum and name.
+fn parse_list(list: &str) -> Result<Vec<(&str, &str)>, FetchError> {
+    let mut files = Vec::new();
+    for line in list.lines().filter(|line| !line.trim().is_empty()) {
+        let file =
+            line.split_once(' ').map(|(checksum, name)| (checksum, name.trim_start_matches([' ', '*'])));
+        let file = file.filter(|(checksum, name)| checksum.len() == 64 && crate::paths::stays_inside(name));
+        files.push(
+            file.ok_or_else(|| FetchError::List(crate::text::excerpt(line.get(64..).unwrap_or(line))))?,
+        );
+    }
+    files.sort_unstable_by_key(|file| file.1);
+    files.dedup_by_key(|file| file.1);
+    files.retain(|file| file.1 != LIST);
+    if files.is_empty() { Err(FetchError::List(String::new())) } else { Ok(files) }
+}
+
+fn escape(name: &str) -> String {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"/-_.~".contains(&byte);
+    name.bytes()
+        .map(|byte| if is_plain(byte) { char::from(byte).into() } else { format!("%{byte:02X}") })
+        .collect()
+}
