@@ -131,10 +131,9 @@ def step_case(name: str, batch: int) -> Case:
 
 
 def embedding_case() -> Case:
-    """PyTorch is timed on the network alone, and we on the warp, the whitening and the cohort as well."""
+    """PyTorch is timed on the networks alone, and we on the warp, the whitening and the cohort as well."""
     torch, path = import_torch(), Path(__file__).parent.parent / "crates/ecg-models/weights/embedding.safetensors"
-    network, (_, length) = twin(path)
-    network.eval()
+    networks, length = [twin(path, f"member{index}")[0].eval() for index in range(4)], 90
 
     def unit(x: NDArray[Any]) -> NDArray[Any]:
         return x / np.linalg.norm(x)
@@ -146,11 +145,12 @@ def embedding_case() -> Case:
 
     def forward() -> Any:
         with torch.inference_mode():
-            return network(example)
+            return [network(example) for network in networks]
 
     def agree(ours: NDArray[Any], theirs: Any) -> bool:
         with safetensors.safe_open(path, "numpy") as file:
-            return close(ours, unit(file.get_tensor("whitening.matrix") @ np.r_[plain, unit(theirs[0].numpy())]), 1e-4)
+            features = np.concatenate([plain, *(unit(outputs[0].numpy()) for outputs in theirs)])
+            return close(ours, unit(file.get_tensor("whitening.matrix") @ features), 1e-4)
 
     return Case("embedding", "PyTorch", forward, agree)
 

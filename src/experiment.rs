@@ -39,7 +39,7 @@ pub struct Experiment {
     enrolment: Vec<Labelled>,
     probes: Vec<Labelled>,
     background: Vec<Labelled>,
-    tolerates_leaks: bool,
+    tolerates_overlap: bool,
     windowed: bool,
     training: Training,
 }
@@ -51,7 +51,7 @@ impl Experiment {
             enrolment,
             probes,
             background: Vec::new(),
-            tolerates_leaks: false,
+            tolerates_overlap: false,
             windowed: false,
             training: Training::new(),
         }
@@ -107,7 +107,7 @@ impl Experiment {
         self.people().into_iter().skip(first % 2).step_by(2).map(String::from).collect()
     }
 
-    /// The experiment's leaks. Running it refuses them, unless it was loaded with a paper's own protocol.
+    /// The experiment's leaks. Running it refuses them, but for the overlap that a paper's own protocol has.
     pub fn leaks(&self) -> Vec<Leak> {
         self.audit(&[])
     }
@@ -129,7 +129,10 @@ impl Experiment {
     }
 
     fn refuse_leaks(&self, threshold: &[Labelled]) -> Result<(), Error> {
-        let leaks = if self.tolerates_leaks { Vec::new() } else { self.audit(threshold) };
+        let mut leaks = self.audit(threshold);
+        leaks.retain(|leak| {
+            !(self.tolerates_overlap && matches!(leak, Leak::Overlap(_) | Leak::Duplicate(_)))
+        });
         if leaks.is_empty() { Ok(()) } else { Err(EvalError::Leaks(leaks).into()) }
     }
 
@@ -165,7 +168,7 @@ impl Experiment {
         let load_all = |parts: &[Part]| parts.par_iter().map(load).collect::<Result<Vec<_>, _>>();
         let experiment = Self::new(load_all(split.enrolment())?, load_all(split.probes())?);
         Ok(Self {
-            tolerates_leaks: protocol.tolerates_leaks(),
+            tolerates_overlap: protocol.tolerates_leaks(),
             ..experiment.windowed(protocol.is_windowed())
         })
     }

@@ -61,6 +61,23 @@ fn a_threshold_comes_only_from_other_probes() {
 }
 
 #[test]
+fn a_papers_protocol_excuses_only_its_own_overlap() {
+    let folder = tempfile::tempdir().unwrap();
+    for person in 0..2 {
+        let text: String = record(person, 0).signal().samples().iter().map(|x| format!("{x}\n")).collect();
+        std::fs::create_dir(folder.path().join(person.to_string())).unwrap();
+        std::fs::write(folder.path().join(format!("{person}/a.txt")), format!("# fs = 250\n{text}")).unwrap();
+    }
+    let dataset = Dataset::open(DatasetKind::Folder, &folder).unwrap();
+    let experiment = Experiment::load(&dataset, &Protocol::heartid()).unwrap();
+    assert!(!experiment.leaks().is_empty() && experiment.run(&Recognizer::template()).is_ok());
+    assert_refused(
+        experiment.background(vec![record(1, 7)]).run(&Recognizer::template()),
+        Leak::PersonOnBothSides("1".into()),
+    );
+}
+
+#[test]
 fn unseen_and_open_set_halves_cover_everyone_once() {
     let whole =
         Experiment::new((0..5).map(|p| record(p, 0)).collect(), (0..5).map(|p| record(p, 1)).collect());

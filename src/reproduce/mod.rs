@@ -6,7 +6,7 @@ mod shipped;
 
 use crate::Error;
 use ecg_io::{Dataset, DatasetKind, ReadOptions};
-use ecg_models::{ModelError, Training};
+use ecg_models::{ModelError, Recognizer, Training};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
@@ -52,6 +52,7 @@ impl Finding {
 
 /// What became of a study.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub enum Outcome {
     /// It ran, now or earlier.
     Findings(Vec<Finding>),
@@ -107,7 +108,8 @@ impl Study {
         let Some(dataset) = sources.open(self.dataset) else {
             return Ok(Outcome::Skipped(format!("no readable {} in {}", self.dataset, sources.0.display())));
         };
-        let key = format!("{} {} {training:?}", env!("CARGO_PKG_VERSION"), dataset.entries().len());
+        let (version, weights) = (env!("CARGO_PKG_VERSION"), Recognizer::default());
+        let key = format!("{version} {} {} {training:?}", weights.id(), dataset.entries().len());
         let [results, checkpoint] =
             ["json", "checkpoint"].map(|extension| state.join(&self.name).with_extension(extension));
         let earlier =

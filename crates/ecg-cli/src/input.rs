@@ -66,7 +66,7 @@ pub fn warn_of_faults(path: &Path, recording: Recording) -> Recording {
         warn(
             path,
             format_args!(
-                "{seconds:.1} s of {:.1} s are missing, flat or artefact, and are left out",
+                "{seconds:.2} s of {:.1} s are missing, flat or artefact, and are left out",
                 signal.duration()
             ),
         );

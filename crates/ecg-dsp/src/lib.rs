@@ -42,3 +42,8 @@ pub use resample::Resampler;
 pub use sample::Sample;
 pub use signal::Signal;
 pub use wavelet::{Decomposition, Dwt, Shrinkage, Wavelet};
+
+/// Keeps the README's example compiling.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

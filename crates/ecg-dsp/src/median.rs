@@ -73,6 +73,7 @@ impl Tile {
         }
         order.resize(x.len(), 0);
         ranks.resize(x.len(), 0);
+        let (order, ranks, keys) = (&mut order[..], &mut ranks[..], &keys[..]);
         for (position, &key) in keys.iter().enumerate() {
             let slot = &mut starts[0][usize::from(key as u8)];
             ranks[*slot as usize] = position as u32;
@@ -106,6 +107,7 @@ impl Tile {
         let Self { order, ranks, members, .. } = self;
         members.clear();
         members.resize(x.len().div_ceil(64), 0);
+        let (order, ranks, members) = (&order[..], &ranks[..], &mut members[..]);
         for &rank in &ranks[..=2 * half] {
             members[rank as usize / 64] |= 1 << (rank % 64);
         }

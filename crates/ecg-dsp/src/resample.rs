@@ -12,7 +12,9 @@ use std::f64::consts::PI;
 /// The largest term of the ratio; the filter has twenty times as many taps.
 const MAX_TERM: f64 = 8192.0;
 /// Periods that are computed together.
-const GROUP: usize = 8;
+const GROUP: usize = 6;
+/// Vectors of consecutive outputs that are computed together: a block.
+const WIDE: usize = 2;
 
 /// Changes the sampling rate through a Kaiser-windowed sinc filter, as SciPy's `resample_poly` does.
 ///
@@ -31,10 +33,10 @@ pub struct Resampler<T = f64> {
     down: usize,
     output_rate: f64,
     boundary: Boundary,
-    /// For each vector of a period's outputs, a vector of taps for each of its `width` inputs.
+    /// For each block of a period's outputs, a block of taps for each of its `width` inputs.
     taps: Vec<T>,
     width: usize,
-    /// Where each vector's inputs begin, counted from `lead` samples before the period's first input.
+    /// Where each block's inputs begin, counted from `lead` samples before the period's first input.
     offsets: Vec<usize>,
     lead: usize,
 }
@@ -49,19 +51,19 @@ impl<T: Sample> Resampler<T> {
         let (up, down) = fraction(to / from);
         let filter = if up == down { vec![1.0] } else { low_pass(up.max(down)) };
         let half = filter.len() / 2;
-        let lanes = dispatch!(level(), simd => lanes_of::<_, T>(simd));
-        let width = (filter.len() + (lanes - 1) * down).div_ceil(up);
-        // A short period is repeated until it fills whole vectors; a long one has little to gain.
-        let repeats = (1..=lanes).find(|n| up > 64 || (n * up).is_multiple_of(lanes)).unwrap_or(1);
-        let (lead, firsts) = (half / up, (0..repeats * up).step_by(lanes));
+        let block = WIDE * dispatch!(level(), simd => lanes_of::<_, T>(simd));
+        let width = (filter.len() + (block - 1) * down).div_ceil(up);
+        // A short period is repeated until it fills whole blocks; a long one has little to gain.
+        let repeats = (1..=block).find(|n| up > 64 || (n * up).is_multiple_of(block)).unwrap_or(1);
+        let (lead, firsts) = (half / up, (0..repeats * up).step_by(block));
         let offsets: Vec<usize> =
             firsts.clone().map(|first| (first * down + up - 1 - half % up) / up).collect();
-        let mut taps = Vec::with_capacity(offsets.len() * width * lanes);
+        let mut taps = Vec::with_capacity(offsets.len() * width * block);
         for (first, &offset) in firsts.zip(&offsets) {
             for input in offset..offset + width {
                 let tap =
                     |output: usize| filter.get((output * down + half + lead * up).checked_sub(input * up)?);
-                taps.extend((first..first + lanes).map(|i| T::of(tap(i).map_or(0.0, |tap| tap * up as f64))));
+                taps.extend((first..first + block).map(|i| T::of(tap(i).map_or(0.0, |tap| tap * up as f64))));
             }
         }
         let (up, down) = (repeats * up, repeats * down);
@@ -93,7 +95,7 @@ impl<T: Sample> Resampler<T> {
     pub fn apply_into(&self, samples: &[T], output: &mut Vec<T>) {
         let len = (samples.len() as u64 * self.up as u64).div_ceil(self.down as u64) as usize;
         let group = GROUP * self.up;
-        output.resize(len.next_multiple_of(group) + MAX_LANES + self.span(), T::zero());
+        output.resize(len.next_multiple_of(group) + WIDE * MAX_LANES + self.span(), T::zero());
         (T::kernels().resample)(self, samples, output);
         output.truncate(len);
     }
@@ -103,10 +105,10 @@ impl<T: Sample> Resampler<T> {
         (GROUP - 1) * self.down + self.offsets[self.offsets.len() - 1] + self.width
     }
 
-    /// `buffer` holds whole groups of outputs, then room for a last vector, then room for a span at an edge.
+    /// `buffer` holds whole groups of outputs, then room for a last block, then room for a span at an edge.
     pub(crate) fn dispatch(&self, samples: &[T], buffer: &mut [T]) {
         let (output, spare) = buffer.split_at_mut(buffer.len() - self.span());
-        for group in 0..(output.len() - MAX_LANES) / (GROUP * self.up) {
+        for group in 0..(output.len() - WIDE * MAX_LANES) / (GROUP * self.up) {
             let start = (group * GROUP * self.down) as isize - self.lead as isize;
             let (x, output) =
                 (self.boundary.window_in(samples, start, spare), &mut output[group * GROUP * self.up..]);
@@ -114,24 +116,31 @@ impl<T: Sample> Resampler<T> {
         }
     }
 
-    /// A period's last vector may reach into the next period, where it holds the right outputs too.
+    /// A period's last block may reach into the next period, where it holds the right outputs too.
     #[inline(always)]
     fn run_group<S: Simd>(&self, simd: S, x: &[T], output: &mut [T]) {
         let (Self { up, down, width, .. }, lanes) = (self, Vector::<T, S>::LEN);
-        for (index, (taps, &offset)) in self.taps.chunks_exact(width * lanes).zip(&self.offsets).enumerate() {
+        for (index, (taps, &offset)) in
+            self.taps.chunks_exact(width * WIDE * lanes).zip(&self.offsets).enumerate()
+        {
             let mut inputs = [x; GROUP];
             for (period, input) in inputs.iter_mut().enumerate() {
                 *input = &x[offset + period * down..][..*width];
             }
-            let mut sums = [Vector::<T, S>::splat(simd, T::zero()); GROUP];
-            for (k, taps) in (0..*width).zip(taps.chunks_exact(lanes)) {
-                let taps = Vector::<T, S>::from_slice(simd, taps);
-                for (sum, input) in sums.iter_mut().zip(inputs) {
-                    *sum = taps.mul_add(Vector::<T, S>::splat(simd, input[k]), *sum);
+            let mut sums = [[Vector::<T, S>::splat(simd, T::zero()); WIDE]; GROUP];
+            for (k, taps) in (0..*width).zip(taps.chunks_exact(WIDE * lanes)) {
+                for (sums, input) in sums.iter_mut().zip(inputs) {
+                    let x = Vector::<T, S>::splat(simd, input[k]);
+                    for (i, sum) in sums.iter_mut().enumerate() {
+                        *sum = x.mul_add(Vector::<T, S>::from_slice(simd, &taps[i * lanes..][..lanes]), *sum);
+                    }
                 }
             }
-            for (period, sum) in sums.into_iter().enumerate() {
-                sum.store_slice(&mut output[period * up + index * lanes..][..lanes]);
+            for (period, sums) in sums.iter().enumerate() {
+                let output = &mut output[period * up + index * WIDE * lanes..][..WIDE * lanes];
+                for (i, sum) in sums.iter().enumerate() {
+                    sum.store_slice(&mut output[i * lanes..][..lanes]);
+                }
             }
         }
     }

@@ -35,7 +35,10 @@ pub use events::EventScore;
 pub use identification::Confusion;
 pub use matrix::ScoreMatrix;
 pub use protocol::{Item, Part, Protocol, Split};
-pub use report::{Report, escape};
+pub use report::Report;
+// For the plots of `ecg-biometrics` alone, and free to change.
+#[doc(hidden)]
+pub use report::escape;
 pub use scores::{OperatingPoint, Scores};
 pub use summary::Estimate;
 
@@ -43,3 +46,8 @@ pub use summary::Estimate;
 fn share(count: usize, total: usize) -> f64 {
     count as f64 / total as f64
 }
+
+/// Keeps the README's example compiling.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

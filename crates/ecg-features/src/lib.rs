@@ -19,3 +19,8 @@ mod stretches;
 
 pub use refusal::Refusal;
 pub use stretches::{band_passed, usable_ranges};
+
+/// Keeps the README's example compiling.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

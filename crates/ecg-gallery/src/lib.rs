@@ -26,3 +26,8 @@ pub use gallery::Gallery;
 pub use outcome::{Candidate, Identification, Person, Verification};
 pub use probe::ToTemplate;
 pub use watch::{Watch, WatchEvent};
+
+/// Keeps the README's example compiling.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -197,9 +197,9 @@ fn a_batch_and_a_growing_index_give_what_a_fresh_gallery_gives_one_at_a_time() {
     assert!(gallery.verify("2000", &probes[10]).is_ok() && gallery.identify(&probes[10]).is_err());
 }
 
-/// The files were written by the release that introduced their format, from simulated people, and never change.
+/// The file was written by the release that introduced its format, from simulated people, and never changes.
 #[test]
-fn files_of_format_version_1_still_open() {
+fn a_file_of_format_version_1_still_opens() {
     let (_folder, path) = new_path();
     std::fs::write(&path, include_bytes!("data/gallery-v1.db")).unwrap();
     let mut gallery = Gallery::open_existing(&path).unwrap();
@@ -208,8 +208,6 @@ fn files_of_format_version_1_still_open() {
         [("Zoë", 2), ("b", 1)]
     );
     assert_eq!(gallery.identify(&record(0, 5)).unwrap().best_match(), Some("Zoë"));
-    gallery
-        .set_model(Recognizer::from_bytes(include_bytes!("data/template-v1.safetensors")).unwrap())
-        .unwrap();
+    gallery.set_model(Recognizer::template()).unwrap();
     assert_eq!(gallery.identify(&record(1, 5)).unwrap().candidates()[0].name(), "b");
 }

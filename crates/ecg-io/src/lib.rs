@@ -38,3 +38,8 @@ pub use options::{ReadOptions, read};
 pub use recording::{Format, Recording, Warning};
 pub use simulator::{SimulatedRecording, Simulation};
 pub use text::{DecimalMark, ScoreRow, read_scores};
+
+/// Keeps the README's example compiling.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -33,6 +33,11 @@ fn files_that_state_their_rate_need_no_option() {
     for text in [
         table("time,ecg\n", |_, t, x| format!("{t:.3},{x}")),
         table("time,ecg\n", |i, t, x| if i == 7 { format!(",{x}") } else { format!("{t:.3},{x}") }),
+        table("time,resp,ecg\n-,-,-\n", |i, t, x| format!("{t:.3},{},{x}", i % 3)),
+        table(
+            "time,ecg\n",
+            |i, t, x| if i % 50 == 0 { format!("#DIV/0!,{x}") } else { format!("{t:.3},{x}") },
+        ),
         table("", |_, t, x| format!("  {t:.3}   {x}")),
         table("Messung vom 3.4.2021;;\n;;\nZeit [s];Atmung (Resp);EKG\n", |i, t, x| {
             format!("{};{};{}", comma(t), i % 7, comma(x))
@@ -131,6 +136,16 @@ fn what_cannot_be_read_names_the_cause() {
         let message = read(&text, &ReadOptions::new().rate(250.0)).unwrap_err().to_string();
         assert!(message.contains(cause), "{cause}: {message}");
     }
+}
+
+#[test]
+fn a_score_table_may_have_units_and_names_over_two_lines() {
+    let (file, mut rows) = (tempfile::NamedTempFile::new().unwrap(), Vec::new());
+    std::fs::write(&file, "probe,person,score,genuine\n,,-,-\na,\"b\r\nc\",0.5,1\na,d,2,0\na,e,#DIV/0!,0\n")
+        .unwrap();
+    let read = ecg_io::read_scores(&file, |row| rows.push((row.names().unwrap().1.to_owned(), row.score())));
+    assert_eq!(rows, [("b\r\nc".into(), 0.5), ("d".into(), 2.0)]);
+    assert!(read.unwrap_err().to_string().contains("line 6"));
 }
 
 proptest! {

@@ -131,7 +131,11 @@ impl ModelFile {
             settings,
             tensors: tensors.into_iter().map(|(name, view)| (name, stored(view))).collect(),
         };
-        if file.checksum() == checksum { Ok(file) } else { Err(damaged("its checksum does not match")) }
+        if cfg!(fuzzing) || file.checksum() == checksum {
+            Ok(file)
+        } else {
+            Err(damaged("its checksum does not match"))
+        }
     }
 
     /// Reads `path` and interprets it with `parse`; any error names the file.

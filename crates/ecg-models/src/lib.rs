@@ -45,3 +45,8 @@ pub use recognizer::{Embedding, Recognizer, Threshold};
 pub use recognizer::{Roster, SearchScratch};
 pub use training::{Progress, Training};
 pub use traits::{Classifier, Labelled, Method};
+
+/// Keeps the README's example compiling.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

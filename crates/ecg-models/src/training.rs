@@ -85,6 +85,20 @@ impl Training {
             .map(|()| epochs)
     }
 
+    /// The training of one of `count` networks that are trained in turn: with its own seed and checkpoint, and
+    /// reporting its epochs as a part of them all.
+    #[cfg(feature = "torch")]
+    pub(crate) fn member(&self, index: usize, count: usize) -> Self {
+        let mut member = self.clone().seed(rand::RngExt::random(&mut self.random(index as u64)));
+        if let Some(path) = member.checkpoint.as_mut().filter(|_| index > 0) {
+            path.as_mut_os_string().push(format!(".{index}"));
+        }
+        let Some(callback) = self.callback.clone() else { return member };
+        member.on_progress(move |own| {
+            callback(&Progress { epoch: index * own.epochs + own.epoch, epochs: count * own.epochs, ..*own })
+        })
+    }
+
     /// A generator of its own for each `stream`, so that work can be split and resumed.
     pub(crate) fn random(&self, stream: u64) -> ChaCha8Rng {
         let mut random = ChaCha8Rng::seed_from_u64(self.seed);

@@ -30,6 +30,7 @@ pub fn run(Arguments { dir, only, state, options }: &Arguments, out: &Output) ->
                 note(format_args!("{} skipped: {reason}", study.name()));
                 continue;
             }
+            _ => continue,
         };
         let mut text = format!("{}: {}\n  {:>8}{:>9}", study.name(), study.differences(), "ours", "paper");
         for finding in &findings {

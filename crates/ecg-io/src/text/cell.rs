@@ -33,6 +33,14 @@ pub(super) fn not_a_number(line: usize, text: &str) -> ReadErrorKind {
     ReadErrorKind::Syntax { line, problem }
 }
 
+/// Whether `text` begins like `#DIV/0!`, `#NAME?` or their translations.
+pub(super) fn is_spreadsheet_error(text: &str) -> bool {
+    let word = unquote(text).strip_prefix('#').and_then(|rest| rest.split_once(['!', '?']));
+    word.is_some_and(|(word, _)| {
+        (3..10).contains(&word.len()) && word.chars().all(|c| c.is_uppercase() || "/0".contains(c))
+    })
+}
+
 /// A finite number, perhaps with its thousands grouped.
 pub(super) fn number(text: &str, mark: DecimalMark) -> Option<f64> {
     let text = unquote(text);
@@ -64,7 +72,7 @@ impl Cell {
             return Self::Number(value);
         }
         let text = unquote(text);
-        if MISSING.iter().any(|missing| text.eq_ignore_ascii_case(missing)) {
+        if MISSING.iter().any(|missing| text.eq_ignore_ascii_case(missing)) || is_spreadsheet_error(text) {
             return Self::Missing;
         }
         clock(text).map_or(Self::Text, Self::Clock)

@@ -1,6 +1,6 @@
 //! Which character separates cells, and which marks decimals.
 
-use super::cell::{Cell, DecimalMark, unquote};
+use super::cell::{Cell, DecimalMark, is_spreadsheet_error, unquote};
 use crate::ReadErrorKind;
 
 /// A line with its number, counted from 1.
@@ -90,7 +90,9 @@ impl Dialect {
 }
 
 pub(super) fn is_comment(line: &str) -> bool {
-    ["#", "%", "//"].iter().any(|mark| unquote(line).starts_with(mark)) && !line.contains("#N/A")
+    ["#", "%", "//"].iter().any(|mark| unquote(line).starts_with(mark))
+        && !line.contains("#N/A")
+        && !is_spreadsheet_error(line)
 }
 
 /// Whether lines like `12,5` are one number or two, if anything shows it.

@@ -62,7 +62,8 @@ pub(super) fn headings(preamble: &[&str], dialect: Dialect, count: usize) -> Vec
     };
     let is_unit = |cell: &String| words(cell).count() == 1 && unit_in(cell).is_some();
     let is_units = |row: &Vec<String>| {
-        row.iter().any(is_unit) && !row.iter().any(|cell| cell != "V" && names_a_signal(cell))
+        (row.iter().any(is_unit) || row.iter().all(|cell| cell == "-"))
+            && !row.iter().any(|cell| cell != "V" && names_a_signal(cell))
     };
     let is_setting = |row: &Vec<String>| {
         row.iter().skip(1).any(|cell| Cell::parse(cell, dialect.mark).is_value())

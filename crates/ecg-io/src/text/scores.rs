@@ -1,6 +1,6 @@
 //! Tables of comparison scores.
 
-use super::cell::{Cell, DecimalMark, not_a_number, unquote};
+use super::cell::{Cell, DecimalMark, is_spreadsheet_error, not_a_number, unquote};
 use super::dialect::Dialect;
 use super::{MAX_BYTES, decode, excerpt, lines};
 use crate::error::{At, read_limited};
@@ -50,13 +50,32 @@ fn heading(line: &str) -> Option<(Dialect, [Option<usize>; 4], usize)> {
     })
 }
 
+/// Each row with the number of its first line. A line end between quotes belongs to its cell.
+fn rows(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let offset = |line: &str| line.as_ptr().addr() - text.as_ptr().addr();
+    let turns_quotes = |line: &str| line.bytes().filter(|&byte| byte == b'"').count() % 2 == 1;
+    let mut lines = (1..).zip(lines(text));
+    std::iter::from_fn(move || {
+        let (number, first) = lines.next()?;
+        // A quote that opens no cell, or is not closed soon, is only a character.
+        let opens = first
+            .rsplit_once('"')
+            .is_some_and(|(before, _)| before.is_empty() || before.ends_with([',', ';', '\t', '"']));
+        let more = (opens && turns_quotes(first))
+            .then(|| lines.clone().take(20).position(|line| turns_quotes(line.1)))
+            .flatten();
+        let last = more.and_then(|more| lines.nth(more)).map_or(first, |line| line.1);
+        Some((number, &text[offset(first)..offset(last) + last.len()]))
+    })
+}
+
 fn parse(text: &str, visit: &mut dyn FnMut(ScoreRow<'_>)) -> Result<(), ReadErrorKind> {
-    let mut rows = (1..).zip(lines(text));
+    let mut rows = rows(text);
     let found = rows.by_ref().take(100).find_map(|(_, line)| heading(line));
     let missing =
         || ReadErrorKind::Malformed("it has no heading with the columns score and genuine; add one".into());
     let ((dialect, places, width), mut cells) = (found.ok_or_else(missing)?, Vec::new());
-    for (line, text) in rows {
+    for (index, (line, text)) in rows.enumerate() {
         cells.clear();
         cells.extend(dialect.split(text).map(unquote));
         let is_comment = text.starts_with('#') && cells.len() < width;
@@ -72,13 +91,18 @@ fn parse(text: &str, visit: &mut dyn FnMut(ScoreRow<'_>)) -> Result<(), ReadErro
         let [score, genuine, probe, person] =
             places.map(|place| Some(cells.get(place?).copied().unwrap_or("")));
         let (score, genuine) = (score.unwrap_or(""), genuine.unwrap_or(""));
+        let is_units =
+            index == 0 && !score.contains(|c: char| c.is_ascii_digit()) && ["", "-"].contains(&genuine);
+        if is_units {
+            continue;
+        }
         let value = |text: &str| {
             let comma_is_last = text.rfind(',') > text.rfind('.');
             Cell::parse(text, if comma_is_last { DecimalMark::Comma } else { DecimalMark::Point })
         };
         let score = match (score.parse(), value(score)) {
             (Ok(score), _) | (_, Cell::Number(score)) => score,
-            (_, Cell::Missing) => f64::NAN,
+            (_, Cell::Missing) if !is_spreadsheet_error(score) => f64::NAN,
             _ => return Err(not_a_number(line, score)),
         };
         let is = |words: [&str; 2]| words.iter().any(|word| genuine.eq_ignore_ascii_case(word));

@@ -86,6 +86,10 @@ impl<'a> Table<'a> {
                 && preamble::rate(&[line]).is_none()
         };
         let first = first_row(&lines, is_samples, |line| shape(dialect, line).is_empty(), is_damaged);
+        // Dashes right under the names say that the columns have no units.
+        let is_dashes =
+            |(_, line): &Line| usual.len() > 1 && dialect.split(line).all(|cell| unquote(cell) == "-");
+        let first = first + usize::from(first > 0 && lines.get(first).is_some_and(is_dashes));
         let has_values = |line: &Line| is_samples(line) || shape(dialect, line.1).first() == Some(&true);
         let mut end = lines.iter().rposition(has_values).map_or(first, |last| (last + 1).max(first));
         if lines.len() - end > MAX_FOOTER {

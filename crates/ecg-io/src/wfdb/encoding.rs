@@ -1,6 +1,6 @@
 //! How signal files pack their samples.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, dispatch, i32x4, prelude::*, u8x16};
 
 /// How samples are stored; the comments give the format's number.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -84,7 +84,7 @@ impl Encoding {
     /// Picks one channel out of `bytes`, which begin with a frame and end in four spare ones.
     pub fn unpack(self, bytes: &[u8], [frame, position, per_frame]: [usize; 3], stored: &mut [i32]) {
         if per_frame == 1
-            && dispatch!(Level::new(), _simd => self.unpack_common(bytes, frame, position, stored))
+            && dispatch!(Level::new(), simd => self.unpack_common(simd, bytes, frame, position, stored))
         {
             return;
         }
@@ -119,7 +119,14 @@ impl Encoding {
 
     /// The layouts of most databases, at strides that are known and so vectorise. Returns whether this is one.
     #[inline(always)]
-    fn unpack_common(self, bytes: &[u8], frame: usize, position: usize, stored: &mut [i32]) -> bool {
+    fn unpack_common<S: Simd>(
+        self,
+        simd: S,
+        bytes: &[u8],
+        frame: usize,
+        position: usize,
+        stored: &mut [i32],
+    ) -> bool {
         #[inline(always)]
         fn each<const N: usize>(
             bytes: &[u8],
@@ -131,20 +138,32 @@ impl Encoding {
                 *value = sign_extend(sample(frame), bits);
             }
         }
-        match (self, frame, position) {
-            (Self::Pairs12, 2, 0) => {
-                each(bytes, stored, 12, |[a, b, _]| of_pair(u32::from(a) | u32::from(b) << 8, 0))
+        match (self, frame) {
+            (Self::Pairs12, 2) if cfg!(target_endian = "little") => {
+                unpack_pairs(simd, bytes, position, stored)
             }
-            (Self::Pairs12, 2, _) => {
-                each(bytes, stored, 12, |[_, b, c]| of_pair(u32::from(b) << 8 | u32::from(c) << 16, 1))
-            }
-            (Self::Little16, 1, _) => each(bytes, stored, 16, |pair| u16::from_le_bytes(pair).into()),
-            (Self::Little16, 2, _) => {
+            (Self::Little16, 1) => each(bytes, stored, 16, |pair| u16::from_le_bytes(pair).into()),
+            (Self::Little16, 2) => {
                 each(bytes, stored, 16, |four| u32::from_le_bytes(four) >> (16 * position))
             }
             _ => return false,
         }
         true
+    }
+}
+
+/// One signal of two in format 212, four frames at a time. `bytes` end in four spare ones.
+#[inline(always)]
+fn unpack_pairs<S: Simd>(simd: S, bytes: &[u8], position: usize, stored: &mut [i32]) {
+    let spread = u8x16::from_slice(simd, &[0, 1, 2, 2, 3, 4, 5, 5, 6, 7, 8, 8, 9, 10, 11, 11]);
+    let (done, (fours, rest)) = (stored.len() / 4 * 4, stored.as_chunks_mut::<4>());
+    for (four, bytes) in fours.iter_mut().zip(bytes.windows(16).step_by(12)) {
+        let groups: i32x4<S> = u8x16::from_slice(simd, bytes).swizzle_dyn_within_blocks(spread).bitcast();
+        let samples = if position == 0 { groups } else { (groups >> 16 & 0xff) | (groups >> 4 & 0xf00) };
+        (samples << 20 >> 20).store_slice(four);
+    }
+    for (value, &[a, b, c]) in rest.iter_mut().zip(bytes[3 * done..].as_chunks().0) {
+        *value = sign_extend(of_pair(u32::from_le_bytes([a, b, c, 0]), position), 12);
     }
 }
 

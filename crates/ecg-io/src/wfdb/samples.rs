@@ -87,21 +87,18 @@ struct Converter<'a, 'b> {
 
 impl Converter<'_, '_> {
     fn extend(&mut self, stored: &[i32]) -> Result<(), ReadErrorKind> {
-        let start = self.sink.values.len();
-        self.sink.values.resize(start + stored.len(), 0.0);
-        dispatch!(Level::new(), _simd => self.convert(stored, start));
+        dispatch!(Level::new(), _simd => self.convert(stored));
         self.sink.appended()
     }
 
     /// The format's lowest value marks a missing sample.
     #[inline(always)]
-    fn convert(&mut self, stored: &[i32], start: usize) {
+    fn convert(&mut self, stored: &[i32]) {
         let Channel { encoding, baseline, gain, .. } = *self.channel;
         let missing = -1 << (encoding.bits() - 1);
         self.sum = stored.iter().fold(self.sum, |sum, &x| sum.wrapping_add(x));
-        for (value, &x) in self.sink.values[start..].iter_mut().zip(stored) {
-            *value = if x == missing { f64::NAN } else { f64::from(x) - baseline as f64 } / gain;
-        }
+        let physical = |&x: &i32| if x == missing { f64::NAN } else { f64::from(x) - baseline as f64 } / gain;
+        self.sink.values.extend(stored.iter().map(physical));
     }
 }
 

@@ -15,11 +15,13 @@ use tch::{Kind, Tensor};
 
 const PAIRS: usize = 256;
 const STEPS: usize = 100;
-const EPOCHS: usize = 40;
-/// A partner's cosine counts this much less than it is, and all cosines are then scaled.
+/// For each network.
+const EPOCHS: usize = 25;
+/// A partner's cosine counts this much less than it is.
 const MARGIN: f64 = 0.1;
-const SCALE: f64 = 20.0;
-const OUTPUTS: u32 = 96;
+/// What each network multiplies its cosines by. The higher, the more it attends to the closest look-alikes.
+const SCALES: [f64; 4] = [12.0, 16.0, 20.0, 28.0];
+const OUTPUTS: u32 = 64;
 
 fn network() -> Network {
     let hidden = [(32, 4, 2), (64, 5, 2), (96, 4, 2)].map(|(channels, kernel, stride)| Layer::Convolution {
@@ -30,18 +32,21 @@ fn network() -> Network {
     });
     let hidden = hidden
         .into_iter()
-        .chain([Layer::Dense(256)])
+        .chain([Layer::Dense(128)])
         .flat_map(|layer| [layer, Layer::BatchNorm, Layer::Relu]);
     Network { input: INPUT, layers: hidden.chain([Layer::Dense(OUTPUTS)]).collect() }
 }
 
-struct Contrast<'a>(&'a Views);
+struct Contrast<'a> {
+    views: &'a Views,
+    scale: f64,
+}
 
 impl Task for Contrast<'_> {
     fn batches(&self, network: &TorchNetwork, random: &mut ChaCha8Rng) -> Fallible<Vec<Tensor>> {
         let batch = |seed: u64| {
             let mut random = ChaCha8Rng::seed_from_u64(seed);
-            (0..PAIRS).flat_map(move |_| self.0.pair(&mut random))
+            (0..PAIRS).flat_map(move |_| self.views.pair(&mut random))
         };
         let seeds: Vec<u64> = (0..STEPS).map(|_| random.random()).collect();
         let values: Vec<f32> = seeds.into_par_iter().flat_map_iter(batch).collect();
@@ -53,7 +58,7 @@ impl Task for Contrast<'_> {
         let directions = outputs.f_div(&outputs.f_norm_scalaropt_dim(2, 2, true)?.f_clamp_min(1e-9)?)?;
         let cosines = directions.f_select(1, 0)?.f_matmul(&directions.f_select(1, 1)?.f_tr()?)?;
         let margins = Tensor::f_eye(PAIRS as i64, (Kind::Float, network.device))?.f_mul_scalar(MARGIN)?;
-        let logits = cosines.f_sub(&margins)?.f_mul_scalar(SCALE)?;
+        let logits = cosines.f_sub(&margins)?.f_mul_scalar(self.scale)?;
         let both_ways =
             logits.f_log_softmax(0, Kind::Float)?.f_add(&logits.f_log_softmax(1, Kind::Float)?)?;
         Ok(both_ways.f_trace()?.f_mul_scalar(-0.5 / PAIRS as f64)?)
@@ -86,8 +91,14 @@ pub(super) fn train(
         settings,
         &templates_by_person(&noise::with_noisy_copies(recordings, &settings.noise, training)?)?,
     );
-    let (weights, _) =
-        attempt(|| trainer::train(&network, &schedule, training, views.values(), |_| Ok(Contrast(&views))))?;
+    let members = Vec::from_iter((0..SCALES.len()).map(|index| training.member(index, SCALES.len())));
+    let train = |(training, scale): (&Training, f64)| {
+        let task = |_: &TorchNetwork| Ok(Contrast { views: &views, scale });
+        attempt(|| Ok(trainer::train(&network, &schedule, training, views.values(), task)?.0))
+    };
+    let weights = members.iter().zip(SCALES).map(train).collect::<Result<_, _>>()?;
+    // The caller knows of the first checkpoint only.
+    members[1..].iter().flat_map(|member| &member.checkpoint).try_for_each(std::fs::remove_file)?;
     let encoder = Encoder { warp: Warp::STANDARD, learnt: Some(Learnt::new(network, weights)?) };
     Recipe::new(NAME, encoder).fit(&people)
 }

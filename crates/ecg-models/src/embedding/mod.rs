@@ -1,6 +1,6 @@
-//! The `embedding` model: a small CNN on the beat template, joined with the whitened beat itself.
+//! The `embedding` model: four small CNNs on the beat template, joined with the whitened beat itself.
 //!
-//! The network learns to give two recordings of one heart the same direction. Most of the hearts that it sees
+//! Each network learns to give two recordings of one heart the same direction. Most of the hearts that it sees
 //! are made up from parts of the training people's, so it cannot get by with memorising them.
 //! [`Recognizer::embedding`] is this model, trained on `lead1`. Running it needs no libtorch; training does.
 //!

@@ -131,13 +131,6 @@ impl Views {
         let shares =
             [normal(random, 0.07), normal(random, 0.7) * (0.04 / stats::deviation(&change)).min(1.0)];
         (0..LEN).for_each(|i| beat[i] += shares[0] * other[i] + shares[1] * change[i]);
-        // Now and then P or T changes beyond recognition, and the rest of the beat must carry the match.
-        for region in [&self.regions[0], &self.regions[2]] {
-            if random.random_bool(0.1) {
-                let share: f32 = random.random();
-                (0..LEN).for_each(|i| beat[i] += share * region[i] * (before[i] - beat[i]));
-            }
-        }
         // Most days differ little and a few differ much.
         let unusual = 0.85 * normal(random, 0.5).exp();
         self.scale_regions(&mut beat, [0.2, 0.15, 0.26].map(|amount| normal(random, unusual * amount).exp()));
@@ -167,7 +160,7 @@ impl Views {
         let mut view: Vec<f32> =
             (0..WARP.len).map(|i| stretched(&beat, WARP.time(i) as f32, stretch, shift)).collect();
         // What averaging leaves of wander, movement and muscle: random values this many samples apart, joined up.
-        for (spacing, amount) in [(28.0, 0.036), (6.0, 0.012), (1.5, 0.012)] {
+        for (spacing, amount) in [(28.0, 0.026), (6.0, 0.0085), (1.5, 0.0085)] {
             let (level, offset) = (normal(random, amount), random.random::<f64>());
             let knots: Vec<f32> =
                 (0..(view.len() as f64 / spacing) as usize + 3).map(|_| normal(random, level)).collect();

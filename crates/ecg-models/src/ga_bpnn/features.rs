@@ -1,7 +1,7 @@
 //! A recording as runs of ten beats, and each run's features.
 
 use super::{Feature, GaBpnn};
-use ecg_dsp::Signal;
+use ecg_dsp::{Filter, Signal};
 use ecg_features::fiducial::{detect_beats, global_shape, upright};
 use ecg_features::non_fiducial::{ac_dct, rank_patterns};
 use ecg_features::{Refusal, band_passed};
@@ -52,6 +52,10 @@ impl GaBpnn {
     pub(super) fn runs(&self, signal: &Signal) -> Result<Vec<Vec<Vec<f32>>>, Refusal> {
         let (mut runs, mut most) = (Vec::new(), 0);
         for piece in band_passed(&*upright(signal)?, 1.0, 40.0)? {
+            // Hum that the band lets through would decide the patterns of rises and falls.
+            let mains =
+                Filter::notch(50.0, 3.0, piece.rate())?.then(&Filter::notch(60.0, 3.0, piece.rate())?);
+            let piece = Signal::new(mains.zero_phase(piece.samples()), piece.rate())?;
             let peaks = detect_beats(&piece).unwrap_or_default();
             most = most.max(peaks.len());
             if peaks.len() > FEWEST_INTERVALS {

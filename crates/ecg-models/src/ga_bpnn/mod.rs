@@ -17,7 +17,8 @@
 //!
 //! # Departures from the paper
 //!
-//! - Everything works at 250 Hz. The global shape is a mean, stretched to 128 values and standardised.
+//! - Everything works at 250 Hz, with notches at 50 and 60 Hz. The global shape is a mean, stretched to 128 values
+//!   and standardised.
 //! - The interval set is 4, 8, 16, 32 and 64 ms with five-bit words ([`GaBpnn::patterns`]), and the local
 //!   feature is the square root of the frequencies.
 //! - Back-propagation takes batches of 16 at a rate of 0.05, with momentum 0.9, on centred inputs.

@@ -195,7 +195,7 @@ mod tests {
             .append(&ecg_features::fiducial::BeatTemplate::from_signal(&signal).unwrap(), &mut beat);
         let real = (
             shipped.learnt().network.clone(),
-            shipped.learnt().weights.clone(),
+            shipped.learnt().members[0].clone(),
             crate::embedding::network_input(&beat).collect(),
         );
         for (network, weights, input) in [example(), real] {

@@ -10,15 +10,18 @@ use ecg_dsp::scale;
 use ecg_features::fiducial::BeatTemplate;
 use std::sync::Arc;
 
-/// A network with its weights, ready to run.
+/// The most networks that a file may hold.
+const MAX_MEMBERS: usize = 64;
+
+/// Networks of one shape that were trained apart, ready to run. Their errors differ, so together they make fewer.
 pub(crate) struct Learnt {
     pub network: Network,
-    pub weights: Weights,
-    native: NativeNetwork,
+    pub members: Vec<Weights>,
+    native: Vec<NativeNetwork>,
     outputs: usize,
 }
 
-/// The features come in parts, each of length one: the warped beat, and then the network's outputs if there is one.
+/// The features come in parts: the warped beat, and then the networks' outputs if there are any.
 #[derive(Clone)]
 pub(crate) struct Encoder {
     pub warp: Warp,
@@ -26,15 +29,25 @@ pub(crate) struct Encoder {
 }
 
 impl Learnt {
-    pub fn new(network: Network, weights: Weights) -> Result<Arc<Self>, ModelError> {
-        let (outputs, native) = (network.shapes()?.0, NativeNetwork::new(&network, &weights)?);
-        Ok(Arc::new(Self { network, weights, native, outputs }))
+    pub fn new(network: Network, members: Vec<Weights>) -> Result<Arc<Self>, ModelError> {
+        let native =
+            members.iter().map(|weights| NativeNetwork::new(&network, weights)).collect::<Result<_, _>>()?;
+        Ok(Arc::new(Self { outputs: network.shapes()?.0 * members.len(), network, members, native }))
     }
 
     pub fn read(network: Network, file: &ModelFile) -> Result<Arc<Self>, ModelError> {
         check_intact(network.input == INPUT, "the network's input")?;
-        let weights = network.read_weights("layer", file)?;
-        Self::new(network, weights)
+        let names = (0..MAX_MEMBERS)
+            .map(|index| format!("member{index}"))
+            .take_while(|name| file.has(&format!("{name}.0.0")));
+        let members = names.map(|name| network.read_weights(&name, file)).collect::<Result<_, _>>()?;
+        Self::new(network, members)
+    }
+
+    pub fn write(&self, file: &mut ModelFile) {
+        for (index, weights) in self.members.iter().enumerate() {
+            Network::write_weights(weights, &format!("member{index}"), file);
+        }
     }
 }
 
@@ -45,17 +58,19 @@ impl Encoder {
     }
 
     pub fn encode<'a>(&self, template: &BeatTemplate, scratch: &'a mut Scratch) -> &'a [f32] {
-        let Scratch { features, activations, spare } = scratch;
+        let Scratch { features, beat, activations, spare } = scratch;
         features.clear();
         self.warp.append(template, features);
         if let Some(learnt) = &self.learnt {
-            spare.clear();
-            WARP.append(template, spare);
-            activations.clear();
-            activations.extend(network_input(spare));
-            learnt.native.forward(activations, spare);
-            scale::to_unit_length(activations);
-            features.extend_from_slice(activations);
+            beat.clear();
+            WARP.append(template, beat);
+            for network in &learnt.native {
+                activations.clear();
+                activations.extend(network_input(beat));
+                network.forward(activations, spare);
+                scale::to_unit_length(activations);
+                features.extend_from_slice(activations);
+            }
         }
         features
     }
@@ -65,6 +80,7 @@ impl Encoder {
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {
     features: Vec<f32>,
+    beat: Vec<f32>,
     activations: Vec<f32>,
     pub spare: Vec<f32>,
 }

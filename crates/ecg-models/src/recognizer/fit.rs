@@ -18,10 +18,8 @@ use serde::{Deserialize, Serialize};
 const MIN_PEOPLE: usize = 20;
 /// The most people in one calibration block.
 const BLOCK: usize = 110;
-/// The shrinkage and the weight of each part of the features. The network has whitened its part already.
-const PARTS: [(f64, f32); 2] = [(0.2, 0.7), (20.0, 1.0)];
-/// A few dozen people say little of a covariance, so adapting shrinks more.
-const ADAPTING_SHRINKAGE: f64 = 8.0;
+/// The shrinkage and the weight of each part of the features. The networks have whitened their part already.
+const PARTS: [(f64, f32); 2] = [(0.2, 0.7), (60.0, 1.0)];
 
 /// What is fixed before fitting.
 #[derive(Clone)]
@@ -67,7 +65,7 @@ impl Recipe {
         base: &Whitening,
         people: &[Vec<BeatTemplate>],
     ) -> Result<Recognizer, ModelError> {
-        self.fit_with(people, &|people| base.adapt(people, ADAPTING_SHRINKAGE))
+        self.fit_with(people, &|people| base.adapt(people))
     }
 
     fn fit_with(self, people: &[Vec<BeatTemplate>], fit: Fit) -> Result<Recognizer, ModelError> {
@@ -128,7 +126,7 @@ impl Recipe {
             &self.kind,
             &Description { warp: *warp, network: learnt.as_ref().map(|learnt| learnt.network.clone()) },
         );
-        learnt.iter().for_each(|learnt| Network::write_weights(&learnt.weights, "layer", &mut file));
+        learnt.iter().for_each(|learnt| learnt.write(&mut file));
         file
     }
 

@@ -18,9 +18,9 @@ const SIZES: [usize; 3] = [25, 50, Peers::MAX];
 /// How many of the most similar peers describe a neighbourhood, and the share of their cosine that is taken off.
 /// Dividing by a neighbourhood's spread, as is usual, lets look-alike strangers reach the highest scores of all.
 const NEAREST: usize = 2;
-const DISCOUNT: f32 = 0.7;
+const DISCOUNT: f32 = 0.6;
 /// The share of the peers' mean that is taken as the mark of their device, and removed.
-const CENTRING: f32 = 0.5;
+const CENTRING: f32 = 0.7;
 /// A peer with this cosine is the person themselves.
 const SAME: f32 = 0.9999;
 /// Two training people with this cosine are taken for one person under two names.

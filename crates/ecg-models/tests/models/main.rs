@@ -1,5 +1,7 @@
 //! The models, on simulated people and against reference values.
 
+mod faults;
+mod formats;
 mod mixtures;
 #[cfg(feature = "torch")]
 mod networks;

@@ -16,17 +16,19 @@ fn small(settings: Box<dyn Trainable>) -> Box<dyn Trainable> {
     }
 }
 
-fn trained() -> &'static [Model] {
-    static MODELS: std::sync::LazyLock<Vec<Model>> = std::sync::LazyLock::new(|| {
-        let train = |settings: Box<dyn Trainable>| match settings
-            .train(&three_people(), &Training::new().epochs(8))
-        {
-            Err(ModelError::NeedsTorch(_)) if !cfg!(feature = "torch") => None,
-            model => Some(model.unwrap()),
-        };
-        zoo().into_iter().map(small).filter_map(train).collect()
-    });
-    assert_eq!(MODELS.len(), if cfg!(feature = "torch") { 11 } else { 9 });
+/// Every model that this build can train.
+pub fn train_all(people: &[Labelled]) -> Vec<Model> {
+    let train = |settings: Box<dyn Trainable>| match settings.train(people, &Training::new().epochs(8)) {
+        Err(ModelError::NeedsTorch(_)) if !cfg!(feature = "torch") => None,
+        model => Some(model.unwrap()),
+    };
+    let models: Vec<Model> = zoo().into_iter().map(small).filter_map(train).collect();
+    assert_eq!(models.len(), if cfg!(feature = "torch") { 11 } else { 9 });
+    models
+}
+
+pub fn trained() -> &'static [Model] {
+    static MODELS: std::sync::LazyLock<Vec<Model>> = std::sync::LazyLock::new(|| train_all(&three_people()));
     &MODELS
 }
 
@@ -41,52 +43,6 @@ fn each_names_its_people_and_scores_the_same_after_saving() {
             let scores = model.scores(&record(person, 1)).unwrap();
             assert_eq!(argmax(&scores), Some(person as usize), "{model:?}");
             assert_eq!(loaded.scores(&record(person, 1)).unwrap(), scores, "{model:?}");
-        }
-    }
-}
-
-#[test]
-fn each_sees_through_faults_and_refuses_what_is_no_heartbeat() {
-    let clean = record(1, 2);
-    let changed = |change: &dyn Fn(usize, f64) -> f64| {
-        Signal::new(clean.samples().iter().enumerate().map(|(i, &x)| change(i, x)).collect::<Vec<_>>(), 250.0)
-            .unwrap()
-    };
-    let hum = |i: usize, hertz: f64| (std::f64::consts::TAU * hertz * i as f64 / 250.0).sin();
-    let faulty = [
-        ("inverted counts", changed(&|_, x| 2048.0 - 200.0 * x)),
-        ("volts", changed(&|_, x| x * 1e-3)),
-        ("gap", changed(&|i, x| if (5000..6000).contains(&i) { f64::NAN } else { x })),
-        (
-            "spike and padding",
-            changed(&|i, x| {
-                if i == 3000 {
-                    1e6
-                } else if i > 16_000 {
-                    0.0
-                } else {
-                    x
-                }
-            }),
-        ),
-        ("fractional rate", clean.resample(511.7).unwrap()),
-    ];
-    let scatter = |i: usize| ((i as f64 * 12.9898).sin() * 43758.5453).fract();
-    let others = [
-        changed(&|_, _| 1.0),
-        changed(&|i, _| scatter(i)),
-        changed(&|i, _| hum(i, 1.2)),
-        changed(&|i, _| hum(i, 1.2).signum()),
-    ];
-    for model in trained() {
-        // Patterns of single samples describe the noise as much as the heart, so any filtering changes them.
-        for (fault, signal) in
-            faulty.iter().filter(|(fault, _)| model.kind() != "rbp" || *fault != "fractional rate")
-        {
-            assert_eq!(argmax(&model.scores(signal).unwrap()), Some(1), "{model:?} with {fault}");
-        }
-        for signal in others.iter().chain([&clean.between(0.0, 1.8).unwrap()]) {
-            assert!(matches!(model.scores(signal), Err(ModelError::Refused(_))), "{model:?}");
         }
     }
 }

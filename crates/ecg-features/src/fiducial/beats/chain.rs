@@ -92,7 +92,45 @@ fn median(values: impl Iterator<Item = f32>, spare: &mut Vec<f32>) -> f32 {
     spare.clear();
     spare.extend(values);
     let middle = spare.len().saturating_sub(1) / 2;
-    if spare.is_empty() { f32::NAN } else { *spare.select_nth_unstable_by(middle, f32::total_cmp).1 }
+    nth_lowest(spare, middle)
+}
+
+/// NaN if there are no `values`. For a few, counting those below each beats a selection, whose branches mispredict.
+fn nth_lowest(values: &mut [f32], n: usize) -> f32 {
+    let mut few = [f32::INFINITY; 20];
+    match few.get_mut(..values.len()) {
+        Some(few) => few.copy_from_slice(values),
+        None => return *values.select_nth_unstable_by(n, f32::total_cmp).1,
+    }
+    let mut below = [0u32; 20];
+    for value in &*values {
+        below.iter_mut().zip(&few).for_each(|(below, other)| *below += u32::from(value < other));
+    }
+    let reached =
+        few.iter().zip(below).map(|(&value, below)| if below <= n as u32 { value } else { f32::MIN });
+    if values.is_empty() {
+        f32::NAN
+    } else {
+        reached.fold(f32::MIN, |most, value| if value > most { value } else { most })
+    }
+}
+
+/// Calls `visit` with each position in `range` where `energy` has a peak above `least`.
+fn for_each_peak(energy: &[f32], range: std::ops::Range<usize>, least: f32, mut visit: impl FnMut(usize)) {
+    for start in range.clone().step_by(64) {
+        let (mut flags, len) = ([0u8; 64], 64.min(range.end - start));
+        let neighbours = energy[start - 1..].iter().zip(&energy[start + 1..]);
+        for ((flag, x), (before, after)) in flags[..len].iter_mut().zip(&energy[start..]).zip(neighbours) {
+            *flag = u8::from((*x > least) & (x > before) & (x >= after));
+        }
+        // The product gathers eight flags into eight bits.
+        let bits = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+        let mut peaks = flags.as_chunks().0.iter().rev().fold(0, |peaks, eight| peaks << 8 | bits(eight));
+        while peaks != 0 {
+            visit(start + peaks.trailing_zeros() as usize);
+            peaks &= peaks - 1;
+        }
+    }
 }
 
 fn find_candidates(
@@ -115,25 +153,23 @@ fn find_candidates(
         spare.clear();
         spare.extend(values.iter().step_by(envelope.count(0.09)));
         let fifth = spare.len() / 5;
-        let floor = height(*spare.select_nth_unstable_by(fifth, f32::total_cmp).1);
-        let (start, least) = (padding - 2 + index * block, usual * LEAST_ENERGY);
-        for (position, three) in (start..).zip(energy[start - 1..].windows(3).take(values.len())) {
-            if (three[1] > least) & (three[1] > three[0]) & (three[1] >= three[2]) {
-                let bends = band[position - half..=position + half]
-                    .windows(3)
-                    .map(|x| (x[0] - 2.0 * x[1] + x[2]).powi(2));
-                let [height, usual, sharpness] = [three[1], usual, bends.sum()].map(height);
-                found.push(Candidate {
-                    position,
-                    height,
-                    sharpness,
-                    floor,
-                    usual,
-                    likeness: NEUTRAL_LIKENESS,
-                    interval: None,
-                });
-            }
-        }
+        let floor = height(nth_lowest(spare, fifth));
+        let (start, least, usual) = (padding - 2 + index * block, usual * LEAST_ENERGY, height(usual));
+        for_each_peak(energy, start..start + values.len(), least, |position| {
+            let bends = band[position - half..=position + half]
+                .windows(3)
+                .map(|x| (x[0] - 2.0 * x[1] + x[2]).powi(2));
+            let [height, sharpness] = [energy[position], bends.sum()].map(height);
+            found.push(Candidate {
+                position,
+                height,
+                sharpness,
+                floor,
+                usual,
+                likeness: NEUTRAL_LIKENESS,
+                interval: None,
+            });
+        });
     }
 }
 
