@@ -6,6 +6,7 @@ fn main() -> Result<(), ecg_biometrics::Error> {
     let record =
         |person, day| Simulation::person(person).day(day).duration(30.0).record().map(|r| r.into_signal());
     let mut gallery = Gallery::in_memory()?;
+    gallery.set_false_match_rate(0.001)?;
     gallery.enroll("owner", &record(1, 0)?)?;
 
     // Half a minute each of the owner, someone else with no break between, nobody, and the owner again.

@@ -77,7 +77,9 @@ def write_inputs(copies: int) -> Path:
     header = pyedflib.highlevel.make_signal_header("ECG", "mV", 360, -32768, 32767)
     pyedflib.highlevel.write_edf(str(stem.with_suffix(".edf")), [x.astype(np.int32)], [header], digital=True)
     stem.with_suffix(".txt").write_text("".join(f"{value}\n" for value in x[:650_000]) * copies)
-    rows = (f"{score:.6f},{index % 2}\n" for index, score in enumerate(np.random.default_rng(0).random(20_000 * copies)))
+    rows = (
+        f"{score:.6f},{index % 2}\n" for index, score in enumerate(np.random.default_rng(0).random(20_000 * copies))
+    )
     stem.with_suffix(".csv").write_text("score,genuine\n" + "".join(rows))
     return stem
 
@@ -107,7 +109,9 @@ def report_galleries() -> None:
         return
     probe, galleries = OUTPUT / "probe.npy", [OUTPUT / "small.db", OUTPUT / "large.db"]
     np.save(probe, wfdb.rdrecord(RECORD, sampto=3600).p_signal[:, 0])
-    print(f"\n| {os.environ['ECG_BENCH_PEOPLE']} people | a tenth, s | all, s | ratio | all, MB |\n|---|---|---|---|---|")
+    print(
+        f"\n| {os.environ['ECG_BENCH_PEOPLE']} people | a tenth, s | all, s | ratio | all, MB |\n|---|---|---|---|---|"
+    )
     report_pair("enroll_batch, two cores", *((seconds, np.nan) for seconds in kept("enrolment-seconds")))
     for command, *name in (["identify"], ["verify", "person 999"]):
         runs = [[measure([command, gallery, *name, probe, "--rate", "360"]) for _ in range(3)] for gallery in galleries]

@@ -47,7 +47,10 @@ def lines(data: Path) -> Iterator[str]:
             for lead in range(edf.signals_in_file):
                 rate = edf.getSampleFrequency(lead)
                 yield f"signal {path.relative_to(data)} {lead} {rate} {digest(edf.readSignal(lead))}\n"
-            events = [onset + 3 * length + sum(text.encode()) for onset, length, text in zip(*edf.readAnnotations(), strict=True)]
+            events = [
+                onset + 3 * length + sum(text.encode())
+                for onset, length, text in zip(*edf.readAnnotations(), strict=True)
+            ]
             yield f"events {path.relative_to(data)} 0 0 {digest(np.array(events))}\n"
 
 
@@ -65,14 +68,19 @@ def write_samples(folder: Path) -> None:
     np.save(folder / "fields.npy", np.zeros(3, [("ecg", "f4")]))
     np.save(folder / "cube.npy", np.zeros((2, 2, 2), "i1"))
     np.save(folder / "complex.npy", np.zeros(2, complex))
-    for name, kind, most in [("plus.edf", pyedflib.FILETYPE_EDFPLUS, 30_000), ("plus.bdf", pyedflib.FILETYPE_BDFPLUS, 8_000_000)]:
+    for name, kind, most in [
+        ("plus.edf", pyedflib.FILETYPE_EDFPLUS, 30_000),
+        ("plus.bdf", pyedflib.FILETYPE_BDFPLUS, 8_000_000),
+    ]:
         with pyedflib.EdfWriter(str(folder / name), 2, kind) as edf:
             limits = {"physical_min": -100, "physical_max": 100, "digital_min": -most, "digital_max": most}
             edf.setStartdatetime(datetime(2021, 3, 4))
-            edf.setSignalHeaders([
-                {"label": label, "dimension": "mV", "sample_frequency": rate, **limits}
-                for label, rate in [("Resp", 5), ("ECG II", 10)]
-            ])
+            edf.setSignalHeaders(
+                [
+                    {"label": label, "dimension": "mV", "sample_frequency": rate, **limits}
+                    for label, rate in [("Resp", 5), ("ECG II", 10)]
+                ]
+            )
             edf.writeSamples([np.zeros(20, np.int32), (x * most // 100).astype(np.int32)], digital=True)
             edf.writeAnnotation(1.5, 2, "Übung")
     samples, notes = np.array([0, 77, 1100, 1101, 70_000, 3_000_000_000]), ["", "", "(AFIB", "", "", ""]

@@ -168,7 +168,7 @@ impl Experiment {
         let load_all = |parts: &[Part]| parts.par_iter().map(load).collect::<Result<Vec<_>, _>>();
         let experiment = Self::new(load_all(split.enrolment())?, load_all(split.probes())?);
         Ok(Self {
-            tolerates_overlap: protocol.tolerates_leaks(),
+            tolerates_overlap: protocol.tolerates_overlap(),
             ..experiment.windowed(protocol.is_windowed())
         })
     }

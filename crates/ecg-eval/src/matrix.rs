@@ -106,7 +106,7 @@ impl ScoreMatrix {
     }
 
     /// The share of people who are [`unenrolled`](Self::unenrolled).
-    pub fn failure_to_enrol(&self) -> f64 {
+    pub fn failure_to_enroll(&self) -> f64 {
         share(self.unenrolled().len(), self.people.len())
     }
 

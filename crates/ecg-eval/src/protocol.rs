@@ -112,8 +112,8 @@ impl Protocol {
         Self { name: "heartid".into(), rule: Rule::Overlapping }
     }
 
-    /// Whether this is a paper's own protocol, which is run in spite of its leaks.
-    pub fn tolerates_leaks(&self) -> bool {
+    /// Whether this is a paper's own protocol, whose probes may overlap what is learnt from.
+    pub fn tolerates_overlap(&self) -> bool {
         self.rule == Rule::Overlapping
     }
 

@@ -139,7 +139,7 @@ fn test_tones_are_not_an_ecg() {
         |t| (t.fract() - 0.5).abs(),
         f64::fract,
         |t| (t.fract() < 0.08).into(),
-        |t| (t.fract() < 0.02).into(),
+        |t| (t.fract() < 0.04).into(),
     ];
     for (index, shape) in shapes.into_iter().enumerate() {
         for frequency in [0.3, 0.5, 1.0, 1.2, 1.7, 2.0, 2.5, 3.0, 4.0, 5.0, 7.0, 10.0, 17.0, 50.0, 60.0] {

@@ -37,7 +37,10 @@ pub use lead::Lead;
 pub use options::{ReadOptions, read};
 pub use recording::{Format, Recording, Warning};
 pub use simulator::{SimulatedRecording, Simulation};
-pub use text::{DecimalMark, ScoreRow, read_scores};
+pub use text::DecimalMark;
+// For `ecg_biometrics::load_scores` alone, and free to change.
+#[doc(hidden)]
+pub use text::{ScoreRow, read_scores};
 
 /// Keeps the README's example compiling.
 #[cfg(doctest)]

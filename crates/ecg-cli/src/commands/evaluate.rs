@@ -76,7 +76,7 @@ pub fn run(arguments: &Arguments, input: &Input, out: &Output) -> Result<Status>
     for protocol in protocols {
         let windowed = arguments.windows || protocol.is_windowed();
         let loaded = Experiment::load(&dataset, &protocol)?.windowed(windowed);
-        let leaks = if protocol.tolerates_leaks() { loaded.leaks().len() } else { 0 };
+        let leaks = if protocol.tolerates_overlap() { loaded.leaks().len() } else { 0 };
         let warning = (leaks > 0).then(|| {
             format!("This is a paper's own protocol, and its test overlaps its training for {leaks} people.")
         });

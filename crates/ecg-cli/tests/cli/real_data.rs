@@ -63,8 +63,8 @@ fn the_classical_papers_hold_their_floors_and_are_not_run_twice() {
 #[ignore = "needs ECG_DATA"]
 fn the_embedding_model_holds_its_figures_and_its_stated_risk() {
     let [heartprint, ecg_id] = ["heartprint", "ecgiddb"].map(|dataset| evaluate(dataset, ""));
-    // These two EERs guard what is reached. The goals, 3.0% and 4.5%, are not met.
-    assert_floor(&heartprint[0], 231, 0.89, 0.031);
+    assert_floor(&heartprint[0], 231, 0.89, 0.03);
+    // This EER guards what is reached. The goal, 4.5%, is not met.
     assert_floor(&heartprint[1], 111, 0.82, 0.065);
     assert_floor(&ecg_id[0], 83, 0.92, 0.02);
     assert_floor(&ecg_id[1], 89, 0.966, 0.018);
@@ -72,6 +72,11 @@ fn the_embedding_model_holds_its_figures_and_its_stated_risk() {
     let studies = Desk::new().run_with("reproduce --json --only embedding-decisions", &[data()]).json();
     let findings: Vec<&Value> =
         studies.iter().flat_map(|study| study["findings"].as_array().unwrap()).collect();
+    assert!(
+        findings
+            .iter()
+            .any(|f| f["label"] == "members identified, 1-to-2" && f["ours"].as_f64() >= Some(0.35))
+    );
     for (label, count, most) in [("impostors accepted", 4, 0.02), ("strangers matched", 8, 0.03)] {
         let shares: Vec<f64> = findings
             .iter()

@@ -76,7 +76,7 @@ impl Report {
             ("People, probes", format!("{}, {}", matrix.people().len(), matrix.probes().len())),
             (
                 "Failure to acquire, to enrol",
-                format!("{}, {}", percent(matrix.failure_to_acquire()), percent(matrix.failure_to_enrol())),
+                format!("{}, {}", percent(matrix.failure_to_acquire()), percent(matrix.failure_to_enroll())),
             ),
         ];
         if !matrix.fnir_at_fpir(0.01).is_nan() {

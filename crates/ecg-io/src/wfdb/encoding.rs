@@ -83,11 +83,14 @@ impl Encoding {
 
     /// Picks one channel out of `bytes`, which begin with a frame and end in four spare ones.
     pub fn unpack(self, bytes: &[u8], [frame, position, per_frame]: [usize; 3], stored: &mut [i32]) {
-        if per_frame == 1
-            && dispatch!(Level::new(), simd => self.unpack_common(simd, bytes, frame, position, stored))
+        if per_frame > 1
+            || !dispatch!(Level::new(), simd => self.unpack_common(simd, bytes, frame, position, stored))
         {
-            return;
+            self.unpack_any(bytes, [frame, position, per_frame], stored);
         }
+    }
+
+    fn unpack_any(self, bytes: &[u8], [frame, position, per_frame]: [usize; 3], stored: &mut [i32]) {
         let word = |at: usize| bytes[at..].first_chunk().map_or(0, |four| u32::from_le_bytes(*four));
         let bits = if self == Self::Differences { 8 } else { self.bits() };
         macro_rules! gather {
@@ -176,4 +179,31 @@ fn of_pair(group: u32, index: usize) -> u32 {
 #[inline(always)]
 fn sign_extend(value: u32, bits: u32) -> i32 {
     (value << (32 - bits)) as i32 >> (32 - bits)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_common_layouts_unpack_as_any_other_does() {
+        let bytes: Vec<u8> = (0..200u32).map(|i| (i * i * 151 + 7 * i) as u8).collect();
+        let layouts = [
+            (Encoding::Pairs12, 2, 0),
+            (Encoding::Pairs12, 2, 1),
+            (Encoding::Little16, 1, 0),
+            (Encoding::Little16, 2, 1),
+        ];
+        for (encoding, frame, position) in layouts {
+            for (len, level) in (0..40).flat_map(|len| [(len, Level::new()), (len, Level::baseline())]) {
+                let bytes = &bytes[..encoding.bytes_for((len * frame) as u64) as usize + 4];
+                let (mut fast, mut plain) = (vec![0; len], vec![0; len]);
+                assert!(
+                    dispatch!(level, simd => encoding.unpack_common(simd, bytes, frame, position, &mut fast))
+                );
+                encoding.unpack_any(bytes, [frame, position, 1], &mut plain);
+                assert_eq!(fast, plain);
+            }
+        }
+    }
 }

@@ -33,26 +33,3 @@ fn recognizers_of_format_version_1_still_work() {
         assert_eq!(Recognizer::from_bytes(&model.to_bytes().unwrap()).unwrap().id(), model.id());
     }
 }
-
-#[test]
-#[cfg(feature = "torch")]
-fn tmp_write() {
-    use ecg_models::*;
-    let zoo = |k: &str| zoo().into_iter().find(|m| m.kind() == k).unwrap();
-    let short: Vec<_> = three_people()
-        .iter()
-        .map(|l| Labelled::new(l.person(), l.signal().between(0., 40.).unwrap()))
-        .collect();
-    let all: Vec<Box<dyn Trainable>> = vec![
-        Box::new(mcnn::Mcnn::new().components(3..=4).stages(4).maps([4; 4])),
-        Box::new(omsignal::OmSignal::new().steps_per_epoch(12).widths(&[4, 4, 4])),
-        Box::new(wavelet_pair::WaveletPair::new().pairs(400).cycles(3)),
-        zoo("ga-bpnn"),
-        zoo("gmm-hmm"),
-        zoo("ac-dct"),
-        zoo("lda"),
-    ];
-    for m in all {
-        m.train(&short, &Training::new().epochs(12)).unwrap().save(stored(m.kind())).unwrap()
-    }
-}

@@ -1,9 +1,10 @@
 //! The trainer and the devices.
 
 use super::*;
+use ecg_models::embedding::Embedder;
 use ecg_models::mcnn::{self, Mcnn};
 use ecg_models::omsignal::OmSignal;
-use ecg_models::{Classifier, Device, Devices, Model, ModelError, Trainable, Training};
+use ecg_models::{Classifier, Device, Devices, Method, Model, ModelError, Trainable, Training};
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
@@ -30,6 +31,27 @@ fn an_interrupted_training_ends_like_an_unbroken_one() {
             [resuming, plain].map(|training| settings.train(&three_people(), &training).unwrap());
         assert_eq!(resumed.scores(&record(0, 1)).unwrap(), unbroken.scores(&record(0, 1)).unwrap());
     }
+}
+
+#[test]
+fn the_embedding_model_resumes_in_its_second_network_and_then_recognises() {
+    let short = |person, day| {
+        Simulation::person(person).day(day).rate(250.0).duration(6.0).record().unwrap().into_signal()
+    };
+    let people = Vec::from_iter((0..40).map(|i| Labelled::new((i / 2).to_string(), short(10 + i / 2, i))));
+    let (folder, epochs) = (tempfile::tempdir().unwrap(), Arc::new(Mutex::new(Vec::new())));
+    let seen = epochs.clone();
+    let training =
+        Training::new().epochs(1).checkpoint(folder.path().join("state")).on_progress(move |progress| {
+            seen.lock().unwrap().push((progress.epoch(), progress.epochs()));
+            if progress.epoch() == 2 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+    assert!(matches!(Embedder::new().train(&people, &training), Err(ModelError::Cancelled)));
+    let model = Embedder::new().train(&people, &training).unwrap();
+    assert_eq!(*epochs.lock().unwrap(), [(1, 4), (2, 4), (3, 4), (4, 4)]);
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    let scores = model.fit(&three_people(), &training).unwrap().scores(&record(2, 1)).unwrap();
+    assert_eq!(ecg_dsp::stats::argmax(&scores), Some(2));
 }
 
 #[test]

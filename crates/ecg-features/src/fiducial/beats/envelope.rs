@@ -120,3 +120,31 @@ fn smooth_square(band: &[f32], weights: &[f32], energy: &mut [f32]) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_dispatched_loops_give_the_plain_sums_at_every_rate() {
+        let x: Vec<f64> = (0..9000).map(|i| (f64::from(i) * 0.37).sin() + f64::from(i % 11)).collect();
+        let (low, high) = stats::range(&x);
+        for rate in [60.0, 179.9, 250.0, 360.0, 500.0, 1000.0] {
+            let mut envelope = Envelope::new(rate).unwrap();
+            envelope.load(&x);
+            let Envelope { level, band, energy, weights, padding, factor, .. } = &envelope;
+            for (i, group) in (*padding..).zip(x.chunks_exact(*factor)) {
+                let mean = (stats::mean(group) - (low + high) / 2.0) / (high - low);
+                let sides = (1..)
+                    .zip(weights)
+                    .map(|(k, weight)| weight * (band[i - k].powi(2) + band[i + k].powi(2)));
+                approx::assert_abs_diff_eq!(level[i], mean as f32, epsilon = 1e-6);
+                approx::assert_relative_eq!(
+                    energy[i],
+                    band[i].powi(2) + sides.sum::<f32>(),
+                    max_relative = 1e-5
+                );
+            }
+        }
+    }
+}
