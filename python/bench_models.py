@@ -143,11 +143,11 @@ def embedding_case() -> Case:
     example = torch.tensor(np.stack([beat, padded[2:] - padded[:-2]]) * length**0.5).float()[None, :, None]
     example = example.contiguous(memory_format=torch.channels_last)
 
-    def forward() -> Any:
+    def forward() -> list[Any]:
         with torch.inference_mode():
             return [network(example) for network in networks]
 
-    def agree(ours: NDArray[Any], theirs: Any) -> bool:
+    def agree(ours: NDArray[Any], theirs: list[Any]) -> bool:
         with safetensors.safe_open(path, "numpy") as file:
             features = np.concatenate([plain, *(unit(outputs[0].numpy()) for outputs in theirs)])
             return close(ours, unit(file.get_tensor("whitening.matrix") @ features), 1e-4)

@@ -15,6 +15,7 @@ import numpy as np
 import pyedflib.highlevel
 import sleepecg
 import wfdb
+from numpy.typing import NDArray
 
 from bench_case import OUTPUT, RECORD, Case, kept, our_seconds, same_beats, timed
 
@@ -30,7 +31,7 @@ def search_cases() -> Iterator[Case]:
     index = faiss.IndexFlatIP(probes.shape[1])
     index.add(np.fromfile(OUTPUT / "people", np.float32).reshape(-1, probes.shape[1]))
 
-    def agree(ours: Any, theirs: Any) -> bool:
+    def agree(ours: NDArray[Any], theirs: NDArray[Any]) -> bool:
         return bool(np.array_equal(ours, theirs.ravel()))
 
     yield Case("million-one-probe", "FAISS IndexFlatIP", lambda: index.search(probes[:1], 5)[1], agree)

@@ -57,7 +57,7 @@ def lines(data: Path) -> Iterator[str]:
 def write_samples(folder: Path) -> None:
     """Each holds the 40 values `i * 37 % 101`, less 50 where the type is signed."""
     folder.mkdir(exist_ok=True)
-    x = np.arange(40) * 37 % 101 - 50
+    x: NDArray[Any] = np.arange(40) * 37 % 101 - 50
     for kind in ["<f4", "<f8", ">f8", "<i1", "<i2", ">i2", "<i4", "<i8", "<u2"]:
         name = kind[1:] + ("-big" if kind[0] == ">" else "")
         np.save(folder / f"{name}.npy", (x + 50 * ("u" in kind)).astype(kind))

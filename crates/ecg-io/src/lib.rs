@@ -22,6 +22,7 @@ mod lead;
 mod npy;
 mod options;
 mod paths;
+mod reading;
 mod recording;
 mod simulator;
 mod sink;
@@ -34,7 +35,8 @@ pub use error::{ReadError, ReadErrorKind};
 #[cfg(feature = "fetch")]
 pub use fetch::{Fetch, FetchError, FetchProgress};
 pub use lead::Lead;
-pub use options::{ReadOptions, read};
+pub use options::ReadOptions;
+pub use reading::read;
 pub use recording::{Format, Recording, Warning};
 pub use simulator::{SimulatedRecording, Simulation};
 pub use text::DecimalMark;

@@ -7,8 +7,9 @@ use crate::error::check_limit;
 pub(crate) const MAX_SAMPLES: u64 = 1 << 29;
 /// The most that are streamed: fourteen days at 7 kHz fit.
 pub(crate) const MAX_STREAMED: u64 = 1 << 33;
-/// The most missing samples that a file may claim without storing them, where they would be held.
+/// The most missing samples that a file may claim without storing them, and how many more for each that it has stored.
 pub(crate) const MAX_UNSTORED: u64 = 1 << 25;
+const UNSTORED_PER_STORED: u64 = 16;
 /// Samples that are passed on at a time, at least.
 const CHUNK: usize = 1 << 14;
 
@@ -76,10 +77,13 @@ impl<'a> Sink<'a> {
 
     /// Adds missing samples until there are `count`.
     pub fn fill_to(&mut self, count: u64) -> Result<(), ReadErrorKind> {
+        let stored = self.count() - self.unstored;
         self.unstored += count.saturating_sub(self.count());
-        if !self.is_streaming() {
-            check_limit("the number of samples in its gaps", self.unstored, MAX_UNSTORED)?;
-        }
+        check_limit(
+            "the number of samples in its gaps",
+            self.unstored,
+            MAX_UNSTORED + UNSTORED_PER_STORED * stored,
+        )?;
         while self.count() < count {
             let more = (count - self.count()).min(CHUNK as u64) as usize;
             self.values.resize(self.values.len() + more, f64::NAN);

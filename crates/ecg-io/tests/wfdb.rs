@@ -51,6 +51,7 @@ fn damaged_records_name_their_file_and_cause() {
         ("r 1 250 500000000\nr.dat 16", "truncated"),
         ("r 1 250 18446744073709551615\nr.dat 16x9", "limit"),
         ("r 4000000000 250 2\nr.dat 16", "truncated"),
+        ("r 1 250 500000000\nr.dat 0", "gaps"),
         ("r 1 nan 2\nr.dat 16", "impossible"),
         ("r 1 250 2\nr.dat 17", "format 17"),
         ("r 1\nr.dat 16", "--rate"),

@@ -3,6 +3,7 @@
 //! Peaks of the QRS band's envelope are candidates. The beats are the chain of candidates that best
 //! combines height, likeness to the beats around it and a steady rhythm.
 
+mod candidates;
 mod chain;
 mod envelope;
 mod peak;
