@@ -5,8 +5,9 @@ import os
 import re
 import statistics
 import subprocess
+import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -46,15 +47,21 @@ def report_cores() -> None:
             print(f"| {work} | {one * 1e3:.3g} | {two * 1e3:.3g} | {one / two:.2f}x |")
 
 
+def detect_with_peers() -> NDArray[Any]:
+    return sleepecg.detect_heartbeats(wfdb.rdrecord(RECORD, channels=[0]).p_signal[:, 0], 360)
+
+
 def report_process() -> None:
     ours, output = timed(lambda: subprocess.run([ECG, "beats", RECORD], capture_output=True, check=True, env=PLAIN))
-    peer, beats = timed(lambda: sleepecg.detect_heartbeats(wfdb.rdrecord(RECORD, channels=[0]).p_signal[:, 0], 360))
-    if not same_beats(np.loadtxt(output.stdout.splitlines()[1:], delimiter=",")[:, 0], beats):
+    if not same_beats(np.loadtxt(output.stdout.splitlines()[1:], delimiter=",")[:, 0], detect_with_peers()):
         raise SystemExit("process: the beats differ from sleepecg's")
-    print(f"\n`ecg beats` takes {ours * 1e3:.3g} ms, and wfdb with sleepecg {peer * 1e3:.3g} ms: {peer / ours:.2f}x")
+    plain = float(subprocess.run([sys.executable, __file__], capture_output=True, check=True, env=PLAIN).stdout)
+    print(f"\n`ecg beats` takes {ours * 1e3:.3g} ms. wfdb with sleepecg, already imported, take:")
+    for label, peer in [("as installed", plain), ("if glibc keeps freed memory", timed(detect_with_peers)[0])]:
+        print(f"- {peer * 1e3:.3g} ms {label}: {peer / ours:.2f}x")
 
 
-def measure(arguments: list[str | Path], stdin: Path | None = None) -> tuple[float, float]:
+def measure(arguments: Sequence[str | Path], stdin: Path | None = None) -> tuple[float, float]:
     """The command's seconds and its peak memory in MB, which `getrusage` would mix up with this process's."""
     with open(stdin or os.devnull) as source:
         start, peak = time.perf_counter(), 0.0
@@ -100,7 +107,8 @@ def report_growth() -> None:
         ("info", ".hea"),
         ("score", ".csv"),
     ]:
-        runs = [measure([*command.split(), stem.with_suffix(suffix), "--rate", "360"]) for stem in stems]
+        lines = [[*command.split(), str(stem.with_suffix(suffix)), "--rate", "360"] for stem in stems]
+        runs = [min(measure(line) for _ in range(2)) for line in lines]
         report_pair(f"{command}, {suffix}", *runs)
     report_pair("watch", *(measure(["watch", gallery, "--rate", "360"], stem.with_suffix(".txt")) for stem in stems))
 
@@ -117,3 +125,7 @@ def report_galleries() -> None:
     for command, *name in (["identify"], ["verify", "person 999"]):
         runs = [[measure([command, gallery, *name, probe, "--rate", "360"]) for _ in range(3)] for gallery in galleries]
         report_pair(command, *(statistics.median_low(three) for three in runs))
+
+
+if __name__ == "__main__":
+    print(timed(detect_with_peers)[0])

@@ -15,6 +15,10 @@ use commands::{
 use output::{Output, Status};
 use std::process::ExitCode;
 
+/// A short run spends most of its time on the first touch of each page, and this allocator asks for large ones.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn run(arguments: Arguments, out: &Output) -> anyhow::Result<Status> {
     let input = &arguments.input;
     match arguments.command {

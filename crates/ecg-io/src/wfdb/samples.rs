@@ -112,21 +112,22 @@ fn read_plain(
     let Layout { channel, frame, position, offset } = *layout;
     let encoding = channel.encoding;
     let expected = encoding.bytes_for(total.saturating_mul(frame)).saturating_add(offset);
-    check_size(expected, file.metadata()?.len())?;
+    let size = file.metadata()?.len();
+    check_size(expected, size)?;
     check_limit("the number of samples in a frame", frame, MAX_FRAME)?;
     converter.sink.reserve((frames.end - frames.start) * channel.per_frame);
     // Every packing restarts after six frames; differences must be summed from the very start.
     let first = if encoding == Encoding::Differences { 0 } else { frames.start / 6 * 6 };
-    let chunk = (1 << 14) / frame / 6 * 6 + 6;
+    let chunk = (1 << 15) / frame / 6 * 6 + 6;
     file.seek(SeekFrom::Start(offset + encoding.bytes_for(first * frame)))?;
     let (mut bytes, mut stored, mut level) = (Vec::new(), Vec::new(), channel.first_value as i32);
     for start in (first..frames.end).step_by(chunk as usize) {
         let count = chunk.min(frames.end - start);
         let len = encoding.bytes_for(count.next_multiple_of(6) * frame);
-        bytes.clear();
-        bytes.reserve(len as usize + 4);
-        file.by_ref().take(len).read_to_end(&mut bytes)?;
         bytes.resize(len as usize + 4, 0);
+        let present = len.min(size - offset - encoding.bytes_for(start * frame)) as usize;
+        file.read_exact(&mut bytes[..present])?;
+        bytes[present..].fill(0);
         stored.resize((count * channel.per_frame) as usize, 0);
         encoding.unpack(&bytes, [frame, position, channel.per_frame].map(|n| n as usize), &mut stored);
         if encoding == Encoding::Differences {
