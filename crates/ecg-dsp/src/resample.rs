@@ -4,7 +4,7 @@
 //! after a period, so several periods share each load of them.
 
 use crate::error::{check_range, check_rate};
-use crate::simd::{MAX_LANES, Vector, level};
+use crate::simd::{MAX_LANES, Vector, lanes_of, level};
 use crate::{Boundary, DspError, Sample};
 use fearless_simd::{dispatch, prelude::*};
 use std::f64::consts::PI;
@@ -144,11 +144,6 @@ impl<T: Sample> Resampler<T> {
             }
         }
     }
-}
-
-#[inline(always)]
-fn lanes_of<S: Simd, T: Sample>(_: S) -> usize {
-    Vector::<T, S>::LEN
 }
 
 /// The last convergent of `ratio`'s continued fraction whose terms are small enough.

@@ -1,12 +1,17 @@
 //! The run-time choice of instruction set.
 
-use fearless_simd::{Level, SimdFloatElement};
+use fearless_simd::{Level, Simd, SimdBase, SimdFloatElement};
 
 /// The widest vector of `T` that instruction set `S` has.
 pub(crate) type Vector<T, S> = <T as SimdFloatElement>::Native<S>;
 
 /// Lanes of the widest vector on any machine (`f32` on AVX-512).
 pub(crate) const MAX_LANES: usize = 16;
+
+#[inline(always)]
+pub(crate) fn lanes_of<S: Simd, T: SimdFloatElement>(_: S) -> usize {
+    Vector::<T, S>::LEN
+}
 
 #[inline]
 pub(crate) fn level() -> Level {

@@ -52,10 +52,9 @@ fn values_agree_with_the_reference_readers() {
             [number(4), number(5)],
             "{line}"
         );
-        assert!(
-            (weighted().sum::<f64>() - number(6)).abs() <= 1e-12 * weighted().map(f64::abs).sum::<f64>(),
-            "{line}"
-        );
+        // In two stages, since one running sum of equal values drifts by more than the tolerance.
+        let sum: f64 = Vec::from_iter(weighted()).chunks(256).map(|part| part.iter().sum::<f64>()).sum();
+        assert!((sum - number(6)).abs() <= 1e-12 * weighted().map(f64::abs).sum::<f64>(), "{line}");
     }
 }
 

@@ -1,16 +1,17 @@
 //! One level of the transform, either way.
 //!
-//! In polyphase form both directions are the same sum: two inputs (even and odd samples, or the two bands)
-//! pass through a 2 x 2 matrix of short filters.
+//! Splitting multiplies pairs of even and odd samples, as they lie, by pairs of taps. Merging passes the two bands
+//! through a 2 x 2 matrix of short filters, which gives the even and the odd samples.
 
 use super::Wavelet;
-use crate::simd::{MAX_LANES, Vector, level};
+use crate::simd::{MAX_LANES, Vector, lanes_of, level};
 use crate::{Boundary, Sample};
 use fearless_simd::{dispatch, prelude::*};
 
 /// Output pairs a tile; small enough that a tile's inputs stay in the first-level cache.
 const TILE: usize = 512;
-/// Vectors of output that are computed together.
+/// Vectors of input that are split together, and of output that are merged together.
+const SPLIT_UNROLL: usize = 6;
 const UNROLL: usize = 4;
 
 /// For each delay, `[first to first, second to first, first to second, second to second]`.
@@ -18,7 +19,8 @@ type Taps<T> = Vec<[T; 4]>;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Bank<T> {
-    analysis: Taps<T>,
+    /// For each delay, the low-pass and the high-pass: an even and an odd tap, repeated to fill any vector.
+    analysis: Vec<[[T; MAX_LANES]; 2]>,
     synthesis: Taps<T>,
 }
 
@@ -27,8 +29,9 @@ impl<T: Sample> Bank<T> {
         let (a, s) = (&wavelet.analysis, &wavelet.synthesis);
         // Each high-pass is the other direction's low-pass with every second sign changed.
         let evens = || (0..a.len()).step_by(2).rev();
+        let repeated = |pair: [f64; 2]| std::array::from_fn(|lane| T::of(pair[lane % 2]));
         Self {
-            analysis: evens().map(|k| [a[k + 1], a[k], s[k + 1], -s[k]].map(T::of)).collect(),
+            analysis: evens().map(|k| [[a[k + 1], a[k]], [s[k + 1], -s[k]]].map(repeated)).collect(),
             synthesis: evens().map(|k| [s[k], a[k], s[k + 1], -a[k + 1]].map(T::of)).collect(),
         }
     }
@@ -45,17 +48,44 @@ impl<T: Sample> Bank<T> {
         let reach = self.analysis.len() - 1;
         let lead = if boundary == Boundary::Periodization { reach } else { 2 * reach };
         let len = self.split_len(x.len(), boundary);
-        let (mut low, mut high) = (Vec::with_capacity(len), Vec::with_capacity(len));
-        let (mut tile, mut spare) = (Tile::new(len, reach), Vec::new());
-        for start in (0..len).step_by(TILE) {
-            let count = TILE.min(len - start);
-            let pairs =
-                boundary.window(x, 2 * start as isize - lead as isize, 2 * (count + reach), &mut spare);
-            let (first, second) = dispatch!(level(), simd => tile.split(simd, pairs, &self.analysis, count));
-            low.extend_from_slice(first);
-            high.extend_from_slice(second);
+        let [mut low, mut high] = [(); 2].map(|()| Vec::with_capacity(len + SPLIT_UNROLL * MAX_LANES));
+        let (mut spare, level) = (Vec::new(), level());
+        while low.len() < len {
+            let (start, count) = (2 * low.len() as isize - lead as isize, TILE.min(len - low.len()));
+            dispatch!(level, simd => {
+                let count = count.next_multiple_of(SPLIT_UNROLL / 2 * lanes_of::<_, T>(simd));
+                self.split_tile(simd, boundary.window(x, start, 2 * (count + reach), &mut spare), [&mut low, &mut high]);
+            });
         }
+        low.truncate(len);
+        high.truncate(len);
         (low, high)
+    }
+
+    #[inline(always)]
+    fn split_tile<S: Simd>(&self, simd: S, x: &[T], mut bands: [&mut Vec<T>; 2]) {
+        let lanes = Vector::<T, S>::LEN;
+        let block = SPLIT_UNROLL * lanes;
+        for x in x.windows(block + 2 * (self.analysis.len() - 1)).step_by(block) {
+            let mut sums = [[Vector::<T, S>::splat(simd, T::zero()); SPLIT_UNROLL]; 2];
+            for (delay, taps) in self.analysis.iter().enumerate() {
+                let x = &x[2 * delay..][..block];
+                let low = Vector::<T, S>::from_slice(simd, &taps[0][..lanes]);
+                let high = Vector::<T, S>::from_slice(simd, &taps[1][..lanes]);
+                for i in 0..SPLIT_UNROLL {
+                    let x = Vector::<T, S>::from_slice(simd, &x[i * lanes..][..lanes]);
+                    (sums[0][i], sums[1][i]) = (x.mul_add(low, sums[0][i]), x.mul_add(high, sums[1][i]));
+                }
+            }
+            for (band, sums) in bands.iter_mut().zip(sums) {
+                let mut values = [T::zero(); SPLIT_UNROLL / 2 * MAX_LANES];
+                for i in 0..SPLIT_UNROLL / 2 {
+                    let (evens, odds) = sums[2 * i].deinterleave(sums[2 * i + 1]);
+                    (evens + odds).store_slice(&mut values[i * lanes..][..lanes]);
+                }
+                band.extend_from_slice(&values[..block / 2]);
+            }
+        }
     }
 
     /// Merges `low` with the details of each level in turn, from the coarsest. A level is its details and the
@@ -104,15 +134,6 @@ impl<T: Sample> Tile<T> {
     #[inline(always)]
     fn inputs(&mut self) -> [&mut [T]; 2] {
         self.buffer[..2 * self.stride].split_at_mut(self.stride).into()
-    }
-
-    #[inline(always)]
-    fn split<S: Simd>(&mut self, simd: S, pairs: &[T], taps: &Taps<T>, count: usize) -> (&[T], &[T]) {
-        let [evens, odds] = self.inputs();
-        for ((even, odd), pair) in evens.iter_mut().zip(odds).zip(pairs.as_chunks::<2>().0) {
-            [*even, *odd] = *pair;
-        }
-        self.filter(simd, taps, count)
     }
 
     #[inline(always)]
