@@ -16,7 +16,7 @@ pub struct Arguments {
     dataset: DatasetKind,
     /// The folder in which the data set gets a folder of its name
     dir: PathBuf,
-    /// A mirror, which holds the files under URL/DATASET/VERSION/ [default: https://physionet.org/files]
+    /// A mirror, which holds the files under URL/DATASET/VERSION/ [default: PhysioNet]
     #[arg(long, value_name = "URL")]
     base_url: Option<String>,
 }
