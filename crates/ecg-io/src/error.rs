@@ -116,6 +116,10 @@ impl<T, E: Into<ReadErrorKind>> At<T> for Result<T, E> {
     }
 }
 
+pub(crate) fn check_rate(rate: f64) -> Result<(), ReadErrorKind> {
+    if rate.is_finite() && rate > 0.0 { Ok(()) } else { Err(ecg_dsp::DspError::InvalidRate(rate).into()) }
+}
+
 pub(crate) fn check_size(expected: u64, found: u64) -> Result<(), ReadErrorKind> {
     if found >= expected { Ok(()) } else { Err(ReadErrorKind::Truncated { expected, found }) }
 }

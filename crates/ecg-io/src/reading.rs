@@ -1,10 +1,10 @@
 //! From a path to the reader of its format.
 
-use crate::error::At;
+use crate::error::{At, check_rate};
 use crate::recording::About;
 use crate::sink::{MAX_SAMPLES, Sink};
 use crate::{ReadError, ReadErrorKind, ReadOptions, Recording, Warning, edf, npy, text, wfdb};
-use ecg_dsp::{DspError, Signal};
+use ecg_dsp::Signal;
 use std::io::Read;
 use std::path::Path;
 
@@ -52,21 +52,15 @@ impl ReadOptions {
         visit: impl FnMut(&[f64], f64) -> Result<(), E>,
     ) -> Result<Vec<Warning>, E> {
         let mut read = |sink: &mut Sink| {
-            self.check_rate()?;
+            self.rate.map_or(Ok(()), check_rate)?;
             let about = text::live::read(&mut text, self, sink)?;
             sink.flush().map(|()| about)
         };
         stream_with(|sink| read(sink).at(Path::new("the input")), visit)
     }
 
-    fn check_rate(&self) -> Result<(), DspError> {
-        self.rate
-            .filter(|rate| !(rate.is_finite() && *rate > 0.0))
-            .map_or(Ok(()), |rate| Err(DspError::InvalidRate(rate)))
-    }
-
     fn read_into(&self, path: &Path, sink: &mut Sink) -> Result<About, ReadError> {
-        self.check_rate().at(path)?;
+        self.rate.map_or(Ok(()), check_rate).at(path)?;
         let about = match wfdb::header_path(path) {
             Some(header) => wfdb::read(&header, self, sink)?,
             None => match &first_bytes(path).at(path)?[..] {

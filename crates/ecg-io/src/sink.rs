@@ -1,7 +1,7 @@
 //! Where a reader puts its samples: all into memory, or through to a caller in chunks.
 
 use crate::ReadErrorKind;
-use crate::error::check_limit;
+use crate::error::{check_limit, check_rate};
 
 /// The most samples of one lead that are held: fourteen days at 360 Hz fit.
 pub(crate) const MAX_SAMPLES: u64 = 1 << 29;
@@ -42,9 +42,7 @@ impl<'a> Sink<'a> {
 
     /// Announces what will come.
     pub fn begin(&mut self, count: u64, rate: f64) -> Result<(), ReadErrorKind> {
-        if !(rate.is_finite() && rate > 0.0) {
-            return Err(ecg_dsp::DspError::InvalidRate(rate).into());
-        }
+        check_rate(rate)?;
         self.rate = rate;
         check_limit("the number of samples", count, self.limit)
     }

@@ -96,28 +96,45 @@ impl Fetch {
         let url = |name: &str| format!("{}/{}/{}/{}", self.base_url, self.kind, self.version, escape(name));
         let list = client.text(&url(LIST))?;
         let files = parse_list(&list)?;
-        let state =
-            Mutex::new((files.iter(), FetchProgress { files_done: 0, files: files.len(), bytes: 0 }, Ok(())));
-        let lock = || state.lock().unwrap_or_else(PoisonError::into_inner);
+        let so_far = FetchProgress { files_done: 0, files: files.len(), bytes: 0 };
+        let shared = Mutex::new(Shared { waiting: files.into_iter(), so_far, failure: None });
+        let lock = || shared.lock().unwrap_or_else(PoisonError::into_inner);
         let advance = |files: usize, bytes: u64| {
-            let so_far = &mut lock().1;
+            let so_far = &mut lock().so_far;
             (so_far.files_done, so_far.bytes) = (so_far.files_done + files, so_far.bytes + bytes);
             progress(*so_far);
         };
-        let next = || Some(lock()).filter(|state| state.2.is_ok())?.0.next();
+        // In a closure, so that the lock is not held through the download.
+        let next = || lock().next_file();
         let work = || {
             while let Some((checksum, name)) = next() {
                 match client.file(&url(name), checksum, &folder.join(name), &|bytes| advance(0, bytes)) {
                     Ok(()) => advance(1, 0),
-                    failure => lock().2 = failure,
+                    Err(error) => lock().failure = Some(error),
                 }
             }
         };
         std::thread::scope(|scope| (0..CONNECTIONS).for_each(|_| drop(scope.spawn(work))));
-        std::mem::replace(&mut lock().2, Ok(()))?;
+        if let Some(error) = lock().failure.take() {
+            return Err(error);
+        }
         std::fs::write(folder.join(LIST), &list)
             .map_err(|error| FetchError::Write(folder.join(LIST), error))?;
         Ok(folder)
+    }
+}
+
+/// What the connections of one download share.
+struct Shared<'a> {
+    waiting: std::vec::IntoIter<(&'a str, &'a str)>,
+    so_far: FetchProgress,
+    failure: Option<FetchError>,
+}
+
+impl<'a> Shared<'a> {
+    /// After a failure, no further file is begun.
+    fn next_file(&mut self) -> Option<(&'a str, &'a str)> {
+        if self.failure.is_none() { self.waiting.next() } else { None }
     }
 }
 
