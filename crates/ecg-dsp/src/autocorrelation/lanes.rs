@@ -1,30 +1,34 @@
 //! A transform for short signals that never puts its spectrum in order, which a power spectrum does not need.
 //!
 //! Read the values as a polynomial modulo `z^n - c`. Since `z^n - c = (z^(n/2) - r)(z^(n/2) + r)` with `r² = c`, one
-//! row of butterflies with the single factor `r` splits it into two remainders of half the length. Splitting down to
-//! length one gives the spectrum. Long remainders are split a vector at a time. Those of one vector's length are
-//! transposed, so that each lane splits its own.
+//! row of butterflies with the single factor `r` splits it into two remainders of half the length. Splits in three and
+//! in four work alike. The autocorrelation of each remainder is the remainder of the whole one, so the steps are:
+//!
+//! 1. Split, a vector at a time, until each remainder is one vector long.
+//! 2. Transpose squares of those, so that each lane has its own, and split on to four values at most.
+//! 3. Correlate those by sums of products.
+//! 4. Join the results by undoing the splits.
 
+use super::butterflies::{self, Complex, JOIN, SHORT, SPLIT};
 use crate::Sample;
 use crate::prefetch::prefetch;
 use crate::simd::{MAX_LANES, Vector, equal_parts, lanes_of, level};
 use crate::transpose::transpose;
 use fearless_simd::{dispatch, prelude::*};
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
-
-/// A real and an imaginary part.
-type Complex<V> = [V; 2];
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 #[derive(Clone)]
 pub(super) struct LaneTransform<T> {
     len: usize,
-    /// The length of the remainders after the first split, which is in three if the length has that factor.
-    first_block: usize,
-    /// For each later step, the factor `r` of each remainder.
-    wide_steps: Vec<Vec<Complex<T>>>,
-    /// The same for the steps within a vector: for each square of remainders, and each split of theirs, the real parts
-    /// for all lanes and then the imaginary ones.
-    narrow_steps: Vec<T>,
+    /// Whether the first split is in three. If not, the first pass only copies.
+    is_in_three: bool,
+    /// For each split in four, `r`, `r²` and `r³` of each remainder, where `r⁴ = c`.
+    in_four: Vec<Vec<[Complex<T>; 3]>>,
+    /// For a last split in two, `r` of each remainder.
+    in_two: Option<Vec<[Complex<T>; 1]>>,
+    /// For each square, the factors of its split and then the `c` of each part: the real parts for all lanes, and then
+    /// the imaginary ones.
+    by_lane: Vec<T>,
 }
 
 fn turn<T: Sample>(angle: f64) -> Complex<T> {
@@ -32,8 +36,18 @@ fn turn<T: Sample>(angle: f64) -> Complex<T> {
 }
 
 /// The angle of `c` in each of the remainders that these are split into.
-fn split_angles(angles: &[f64]) -> Vec<f64> {
-    angles.iter().flat_map(|angle| [angle / 2.0, angle / 2.0 + PI]).collect()
+fn split_angles(angles: &[f64], parts: usize) -> Vec<f64> {
+    let split = |&angle: &f64| (0..parts).map(move |part| (angle + TAU * part as f64) / parts as f64);
+    angles.iter().flat_map(split).collect()
+}
+
+/// The factors of a split into `POWERS + 1` parts. Changes `angles` to those of the parts.
+fn plan_split<T: Sample, const POWERS: usize>(angles: &mut Vec<f64>) -> Vec<[Complex<T>; POWERS]> {
+    let parts = POWERS + 1;
+    let powers = |angle: &f64| std::array::from_fn(|i| turn((i + 1) as f64 * angle / parts as f64));
+    let factors = angles.iter().map(powers).collect();
+    *angles = split_angles(angles, parts);
+    factors
 }
 
 impl<T: Sample> LaneTransform<T> {
@@ -42,96 +56,96 @@ impl<T: Sample> LaneTransform<T> {
         let lanes = dispatch!(level(), simd => lanes_of::<_, T>(simd));
         let block_for = |parts: usize| len.div_ceil(parts).next_power_of_two().max(lanes * lanes);
         let parts = if 3 * block_for(3) < block_for(1) { 3 } else { 1 };
-        let first_block = block_for(parts);
-        let mut angles =
-            Vec::from_iter((0..parts).map(|part| (FRAC_PI_2 + TAU * part as f64) / parts as f64));
-        let mut wide_steps = Vec::new();
-        for _ in 0..(first_block / lanes).ilog2() {
-            wide_steps.push(angles.iter().map(|angle| turn(angle / 2.0)).collect());
-            angles = split_angles(&angles);
-        }
-        let mut narrow_steps = Vec::new();
+        let halvings = (block_for(parts) / lanes).ilog2();
+        let mut angles = split_angles(&[FRAC_PI_2], parts);
+        let in_four = (0..halvings / 2).map(|_| plan_split(&mut angles)).collect();
+        let in_two = (halvings % 2 == 1).then(|| plan_split(&mut angles));
+        let (mut by_lane, last_parts) = (Vec::new(), lanes.div_ceil(SHORT));
         for square in angles.chunks(lanes) {
-            let mut by_lane = Vec::from_iter(square.iter().map(|&angle| vec![angle]));
-            for _ in 0..lanes.ilog2() {
-                for (split, part) in (0..by_lane[0].len()).flat_map(|split| [(split, 0), (split, 1)]) {
-                    narrow_steps.extend(by_lane.iter().map(|angles| turn::<T>(angles[split] / 2.0)[part]));
-                }
-                by_lane.iter_mut().for_each(|angles| *angles = split_angles(angles));
+            let powers = (1..last_parts).map(|power| (power as f64, 0.0));
+            let moduli = (0..last_parts).map(|part| (1.0, TAU * part as f64));
+            for (multiple, turns) in powers.chain(moduli) {
+                let angles = square.iter().map(|angle| (multiple * angle + turns) / last_parts as f64);
+                by_lane.extend(angles.clone().map(f64::cos).chain(angles.map(f64::sin)).map(T::of));
             }
         }
-        Self { len: parts * first_block, first_block, wide_steps, narrow_steps }
+        Self { len: parts * block_for(parts), is_in_three: parts == 3, in_four, in_two, by_lane }
     }
 
     pub fn len(&self) -> usize {
         self.len
     }
 
-    /// Puts the first values of the inverse transform of the power spectrum of `samples` into `output`. `padded` is
-    /// working memory for twice the transform's length.
-    pub fn correlate(&self, samples: &[T], padded: &mut [T], output: &mut [T]) {
-        dispatch!(level(), simd => {
-            // The joins multiply by the length in all. Scaling first keeps the power within the range of the result.
-            let scale = T::of((self.len as f64).sqrt().recip());
-            padded.iter_mut().zip(samples).for_each(|(value, &x)| *value = x * scale);
-            padded[samples.len()..].fill(T::zero());
-            prefetch(output, 0..output.len());
-            let (real, imaginary) = padded.split_at_mut(self.len);
-            self.correlate_with(simd, real, imaginary);
-            output.copy_from_slice(&padded[..output.len()]);
-        });
+    /// Puts the first lags of the autocorrelation of `samples` into `output`. `memory` is twice the transform's length.
+    pub fn correlate(&self, samples: &[T], memory: &mut [T], output: &mut [T]) {
+        let (real, imaginary) = memory.split_at_mut(self.len);
+        dispatch!(level(), simd => self.correlate_with(simd, samples, real, imaginary, output));
     }
 
     #[inline(always)]
-    fn correlate_with<S: Simd>(&self, simd: S, real: &mut [T], imaginary: &mut [T]) {
-        let is_split_in_three = self.first_block < self.len;
-        let (pairs, odd_step) = self.wide_steps.as_chunks::<2>();
-        if is_split_in_three {
-            in_three::<S, T, SPLIT>(simd, real, imaginary);
+    fn correlate_with<S: Simd>(
+        &self,
+        simd: S,
+        samples: &[T],
+        real: &mut [T],
+        imaginary: &mut [T],
+        output: &mut [T],
+    ) {
+        // The joins multiply by the number of remainders. Scaling first keeps everything within the range of the result.
+        let scale = T::of(((self.len / Vector::<T, S>::LEN.min(SHORT)) as f64).sqrt().recip());
+        match self.is_in_three {
+            true => first_pass::<S, T, 3>(simd, samples, scale, real, imaginary, output),
+            false => first_pass::<S, T, 1>(simd, samples, scale, real, imaginary, output),
         }
-        for [first, second] in pairs {
-            in_four::<S, T, SPLIT>(simd, first, second, real, imaginary);
+        for factors in &self.in_four {
+            pass::<S, T, SPLIT, 4, 3>(simd, factors, real, imaginary);
         }
-        for step in odd_step {
-            in_two::<S, T, SPLIT>(simd, step, real, imaginary);
+        if let Some(factors) = &self.in_two {
+            pass::<S, T, SPLIT, 2, 1>(simd, factors, real, imaginary);
         }
-        self.within_vectors(simd, real, imaginary);
-        for step in odd_step {
-            in_two::<S, T, JOIN>(simd, step, real, imaginary);
+        self.correlate_remainders(simd, real, imaginary);
+        if let Some(factors) = &self.in_two {
+            pass::<S, T, JOIN, 2, 1>(simd, factors, real, imaginary);
         }
-        for [first, second] in pairs.iter().rev() {
-            in_four::<S, T, JOIN>(simd, first, second, real, imaginary);
+        for factors in self.in_four.iter().rev() {
+            pass::<S, T, JOIN, 4, 3>(simd, factors, real, imaginary);
         }
-        if is_split_in_three {
-            in_three::<S, T, JOIN>(simd, real, imaginary);
+        match self.is_in_three {
+            true => last_pass::<S, T, 3>(simd, real, imaginary, output),
+            false => last_pass::<S, T, 1>(simd, real, imaginary, output),
         }
     }
 
-    /// The last splits, the power, and the first joins.
+    /// Replaces each remainder of one vector's length by its autocorrelation.
     #[inline(always)]
-    fn within_vectors<S: Simd>(&self, simd: S, real: &mut [T], imaginary: &mut [T]) {
+    fn correlate_remainders<S: Simd>(&self, simd: S, real: &mut [T], imaginary: &mut [T]) {
         let (lanes, zero) = (Vector::<T, S>::LEN, Vector::<T, S>::splat(simd, T::zero()));
         let squares = real.chunks_exact_mut(lanes * lanes).zip(imaginary.chunks_exact_mut(lanes * lanes));
-        for ((real, imaginary), factors) in
-            squares.zip(self.narrow_steps.chunks_exact(2 * lanes * (lanes - 1)))
+        let (short, parts) = (lanes.min(SHORT), lanes.div_ceil(SHORT));
+        for ((real, imaginary), table) in squares.zip(self.by_lane.chunks_exact(2 * lanes * (2 * parts - 1)))
         {
             let (mut re, mut im) = ([zero; MAX_LANES], [zero; MAX_LANES]);
             for row in 0..lanes {
                 [re[row], im[row]] = load::<S, T>(simd, [real, imaginary], row * lanes);
             }
             (re, im) = (transpose(re), transpose(im));
-            // Written out, since the compiler keeps the values in registers only if every index is a constant.
-            narrow_step::<S, T, SPLIT, 1>(simd, factors, &mut re, &mut im);
-            narrow_step::<S, T, SPLIT, 2>(simd, factors, &mut re, &mut im);
-            narrow_step::<S, T, SPLIT, 4>(simd, factors, &mut re, &mut im);
-            narrow_step::<S, T, SPLIT, 8>(simd, factors, &mut re, &mut im);
+            let mut values = [[zero; 2]; MAX_LANES];
             for row in 0..lanes {
-                (re[row], im[row]) = (re[row].mul_add(re[row], im[row] * im[row]), zero);
+                values[row] = [re[row], im[row]];
             }
-            narrow_step::<S, T, JOIN, 8>(simd, factors, &mut re, &mut im);
-            narrow_step::<S, T, JOIN, 4>(simd, factors, &mut re, &mut im);
-            narrow_step::<S, T, JOIN, 2>(simd, factors, &mut re, &mut im);
-            narrow_step::<S, T, JOIN, 1>(simd, factors, &mut re, &mut im);
+            let mut factors = [[zero; 2]; 2 * MAX_LANES / SHORT];
+            for i in 0..2 * parts - 1 {
+                factors[i] = load::<S, T>(simd, [table, &table[lanes..]], 2 * lanes * i);
+            }
+            let (powers, moduli) = factors.split_at(parts - 1);
+            across_parts::<S, _, SPLIT>(&mut values[..lanes], powers);
+            for part in 0..parts {
+                butterflies::correlate(simd, &mut values[part * short..][..short], moduli[part]);
+            }
+            across_parts::<S, _, JOIN>(&mut values[..lanes], powers);
+            for row in 0..lanes {
+                [re[row], im[row]] = values[row];
+            }
             (re, im) = (transpose(re), transpose(im));
             for row in 0..lanes {
                 store::<S, T>([re[row], im[row]], [real, imaginary], row * lanes);
@@ -140,8 +154,25 @@ impl<T: Sample> LaneTransform<T> {
     }
 }
 
-const SPLIT: bool = true;
-const JOIN: bool = false;
+/// Splits or joins a remainder that each lane has to itself, in one part more than there are `powers`.
+#[inline(always)]
+fn across_parts<S: Simd, V: SimdFloat<S>, const SPLITS: bool>(
+    values: &mut [Complex<V>],
+    powers: &[Complex<V>],
+) {
+    let parts = powers.len() + 1;
+    let len = values.len() / parts;
+    for at in 0..len {
+        let mut column = [values[at]; MAX_LANES / SHORT];
+        for part in 0..parts {
+            column[part] = values[part * len + at];
+        }
+        butterflies::in_two_or_four::<S, V, SPLITS>(&mut column[..parts], powers);
+        for part in 0..parts {
+            values[part * len + at] = column[part];
+        }
+    }
+}
 
 #[inline(always)]
 fn load<S: Simd, T: Sample>(simd: S, [real, imaginary]: [&[T]; 2], at: usize) -> Complex<Vector<T, S>> {
@@ -155,159 +186,131 @@ fn store<S: Simd, T: Sample>([re, im]: Complex<Vector<T, S>>, [real, imaginary]:
     im.store_slice(&mut imaginary[at..][..Vector::<T, S>::LEN]);
 }
 
+/// The vector at `at`, with zeros past the end of `samples`.
 #[inline(always)]
-fn splat<S: Simd, T: Sample>(simd: S, [re, im]: Complex<T>) -> Complex<Vector<T, S>> {
-    [SimdBase::splat(simd, re), SimdBase::splat(simd, im)]
+fn load_padded<S: Simd, T: Sample>(simd: S, samples: &[T], at: usize) -> Vector<T, S> {
+    let mut vector = Vector::<T, S>::splat(simd, T::zero());
+    match samples.get(at..) {
+        None | Some([]) => {}
+        Some(rest) if rest.len() >= Vector::<T, S>::LEN => {
+            vector = SimdBase::from_slice(simd, &rest[..Vector::<T, S>::LEN]);
+        }
+        Some(rest) => vector = SimdBase::from_fn(simd, |lane| rest.get(lane).copied().unwrap_or(T::zero())),
+    }
+    vector
 }
 
+/// Stores as much of the vector at `at` as `output` has room for.
 #[inline(always)]
-fn times<S: Simd, V: SimdFloat<S>>(a: Complex<V>, b: Complex<V>) -> Complex<V> {
-    [a[0].mul_sub(b[0], a[1] * b[1]), a[0].mul_add(b[1], a[1] * b[0])]
-}
-
-/// `a + r b` and `a - r b`, or twice the two values that gave those.
-#[inline(always)]
-fn butterfly<S: Simd, V: SimdFloat<S>, const SPLITS: bool>(
-    a: Complex<V>,
-    b: Complex<V>,
-    r: Complex<V>,
-) -> [Complex<V>; 2] {
-    if SPLITS {
-        let turned = times(b, r);
-        [[a[0] + turned[0], a[1] + turned[1]], [a[0] - turned[0], a[1] - turned[1]]]
-    } else {
-        let difference = [a[0] - b[0], a[1] - b[1]];
-        let turned_back = [
-            difference[0].mul_add(r[0], difference[1] * r[1]),
-            difference[1].mul_sub(r[0], difference[0] * r[1]),
-        ];
-        [[a[0] + b[0], a[1] + b[1]], turned_back]
+fn store_clipped<S: Simd, T: Sample>(vector: Vector<T, S>, output: &mut [T], at: usize) {
+    match output.get_mut(at..) {
+        None | Some([]) => {}
+        Some(rest) if rest.len() >= Vector::<T, S>::LEN => {
+            vector.store_slice(&mut rest[..Vector::<T, S>::LEN])
+        }
+        Some(rest) => rest.iter_mut().zip(vector.as_slice()).for_each(|(place, &value)| *place = value),
     }
 }
 
-/// A step within vectors, for when each lane has `BLOCKS` remainders. It does nothing if those are single values.
+/// Scales the padded samples and splits them. Meanwhile it fetches `output`, which the last pass writes.
 #[inline(always)]
-fn narrow_step<S: Simd, T: Sample, const SPLITS: bool, const BLOCKS: usize>(
+fn first_pass<S: Simd, T: Sample, const PARTS: usize>(
     simd: S,
-    factors: &[T],
-    re: &mut [Vector<T, S>; MAX_LANES],
-    im: &mut [Vector<T, S>; MAX_LANES],
+    samples: &[T],
+    scale: T,
+    real: &mut [T],
+    imaginary: &mut [T],
+    output: &[T],
 ) {
-    let lanes = Vector::<T, S>::LEN;
-    let half = lanes / BLOCKS / 2;
-    for pair in 0..half * BLOCKS {
-        let (block, a) = (pair / half, pair / half * half + pair);
-        let (b, factor) = (a + half, &factors[2 * lanes * (BLOCKS - 1 + block)..]);
-        let r = load::<S, T>(simd, [factor, &factor[lanes..]], 0);
-        [[re[a], im[a]], [re[b], im[b]]] = butterfly::<S, _, SPLITS>([re[a], im[a]], [re[b], im[b]], r);
+    let (lanes, zero) = (Vector::<T, S>::LEN, Vector::<T, S>::splat(simd, T::zero()));
+    let (len, second_half) = (real.len() / PARTS, samples.get(real.len()..).unwrap_or_default());
+    let (real, imaginary) = (equal_parts::<T, PARTS>(real, len), equal_parts::<T, PARTS>(imaginary, len));
+    for at in (0..len / lanes).map(|vector| vector * lanes) {
+        prefetch(output, PARTS * at..PARTS * (at + lanes));
+        let mut values = [[zero; 2]; PARTS];
+        for (part, [re, im]) in values.iter_mut().enumerate() {
+            *re = load_padded::<S, T>(simd, samples, part * len + at) * scale;
+            *im = load_padded::<S, T>(simd, second_half, part * len + at) * scale;
+        }
+        if let Ok(three) = values.as_mut_slice().try_into() {
+            butterflies::in_three::<S, T, SPLIT>(simd, three);
+        }
+        for (part, value) in values.into_iter().enumerate() {
+            store::<S, T>(value, [real[part], imaginary[part]], at);
+        }
     }
 }
 
-/// Cuts a remainder into equal parts, and changes a vector of each at a time.
+/// Undoes the first split. The lags are the real parts, since there are no more of them than values.
 #[inline(always)]
-fn across_parts<S: Simd, T: Sample, const PARTS: usize>(
+fn last_pass<S: Simd, T: Sample, const PARTS: usize>(
     simd: S,
     real: &mut [T],
     imaginary: &mut [T],
-    change: impl Fn([Complex<Vector<T, S>>; PARTS]) -> [Complex<Vector<T, S>>; PARTS],
+    output: &mut [T],
 ) {
     let (lanes, zero) = (Vector::<T, S>::LEN, Vector::<T, S>::splat(simd, T::zero()));
     let len = real.len() / PARTS;
     let (real, imaginary) = (equal_parts::<T, PARTS>(real, len), equal_parts::<T, PARTS>(imaginary, len));
-    let mut at = 0;
-    while at < len && lanes <= len - at {
+    for at in (0..len / lanes).map(|vector| vector * lanes) {
         let mut values = [[zero; 2]; PARTS];
         for (part, value) in values.iter_mut().enumerate() {
             *value = load::<S, T>(simd, [real[part], imaginary[part]], at);
         }
-        for (part, value) in change(values).into_iter().enumerate() {
-            store::<S, T>(value, [real[part], imaginary[part]], at);
+        if let Ok(three) = values.as_mut_slice().try_into() {
+            butterflies::in_three::<S, T, JOIN>(simd, three);
         }
-        at += lanes;
+        for (part, [re, _]) in values.into_iter().enumerate() {
+            store_clipped::<S, T>(re, output, part * len + at);
+        }
     }
 }
 
+/// Splits each remainder into `PARTS`, or joins it from them. `POWERS` is one less than `PARTS`.
 #[inline(always)]
-fn in_two<S: Simd, T: Sample, const SPLITS: bool>(
+fn pass<S: Simd, T: Sample, const SPLITS: bool, const PARTS: usize, const POWERS: usize>(
     simd: S,
-    step: &[Complex<T>],
+    factors: &[[Complex<T>; POWERS]],
     real: &mut [T],
     imaginary: &mut [T],
 ) {
-    let len = real.len() / step.len();
-    for ((real, imaginary), &r) in real.chunks_exact_mut(len).zip(imaginary.chunks_exact_mut(len)).zip(step) {
-        let r = splat(simd, r);
-        across_parts(
-            simd,
-            real,
-            imaginary,
-            #[inline(always)]
-            |[a, b]| butterfly::<S, _, SPLITS>(a, b, r),
-        );
+    let len = real.len() / factors.len() / PARTS;
+    // With a constant length the shortest parts need no loop and no checks, which would take longer than their sums.
+    if len == Vector::<T, S>::LEN {
+        pass_over::<S, T, SPLITS, PARTS, POWERS>(simd, factors, real, imaginary, Vector::<T, S>::LEN);
+    } else {
+        pass_over::<S, T, SPLITS, PARTS, POWERS>(simd, factors, real, imaginary, len);
     }
 }
 
-/// Two steps in one pass over the values.
+/// [`pass`] for parts of `len` values.
 #[inline(always)]
-fn in_four<S: Simd, T: Sample, const SPLITS: bool>(
+fn pass_over<S: Simd, T: Sample, const SPLITS: bool, const PARTS: usize, const POWERS: usize>(
     simd: S,
-    first: &[Complex<T>],
-    second: &[Complex<T>],
+    factors: &[[Complex<T>; POWERS]],
     real: &mut [T],
     imaginary: &mut [T],
+    len: usize,
 ) {
-    let len = real.len() / first.len();
-    let factors = first.iter().zip(second.as_chunks::<2>().0);
-    for ((real, imaginary), (&r, &[lower, upper])) in
-        real.chunks_exact_mut(len).zip(imaginary.chunks_exact_mut(len)).zip(factors)
-    {
-        let (r, lower, upper) = (splat(simd, r), splat(simd, lower), splat(simd, upper));
-        across_parts(
-            simd,
-            real,
-            imaginary,
-            #[inline(always)]
-            |[mut a, mut b, mut c, mut d]| {
-                if SPLITS {
-                    ([a, c], [b, d]) = (butterfly::<S, _, SPLIT>(a, c, r), butterfly::<S, _, SPLIT>(b, d, r));
-                }
-                ([a, b], [c, d]) =
-                    (butterfly::<S, _, SPLITS>(a, b, lower), butterfly::<S, _, SPLITS>(c, d, upper));
-                if !SPLITS {
-                    ([a, c], [b, d]) = (butterfly::<S, _, JOIN>(a, c, r), butterfly::<S, _, JOIN>(b, d, r));
-                }
-                [a, b, c, d]
-            },
-        );
+    let (lanes, zero) = (Vector::<T, S>::LEN, Vector::<T, S>::splat(simd, T::zero()));
+    let remainders = real.chunks_exact_mut(PARTS * len).zip(imaginary.chunks_exact_mut(PARTS * len));
+    for ((real, imaginary), factors) in remainders.zip(factors) {
+        let (real, imaginary) = (equal_parts::<T, PARTS>(real, len), equal_parts::<T, PARTS>(imaginary, len));
+        let mut powers = [[zero; 2]; POWERS];
+        for (power, &factor) in powers.iter_mut().zip(factors) {
+            *power = butterflies::splat(simd, factor);
+        }
+        let mut at = 0;
+        while at < len && lanes <= len - at {
+            let mut values = [[zero; 2]; PARTS];
+            for (part, value) in values.iter_mut().enumerate() {
+                *value = load::<S, T>(simd, [real[part], imaginary[part]], at);
+            }
+            butterflies::in_two_or_four::<S, _, SPLITS>(&mut values, &powers);
+            for (part, value) in values.into_iter().enumerate() {
+                store::<S, T>(value, [real[part], imaginary[part]], at);
+            }
+            at += lanes;
+        }
     }
-}
-
-/// The first split, by the three cube roots of `i`.
-#[inline(always)]
-fn in_three<S: Simd, T: Sample, const SPLITS: bool>(simd: S, real: &mut [T], imaginary: &mut [T]) {
-    let sign = if SPLITS { 1.0 } else { -1.0 };
-    let (cos_30, sin_30) = (0.75_f64.sqrt(), 0.5);
-    let root = splat(simd, [T::of(cos_30), T::of(sign * sin_30)]);
-    let root_squared = splat(simd, [T::of(sin_30), T::of(sign * cos_30)]);
-    let [cos_120, sin_120] = splat(simd, [T::of(-sin_30), T::of(sign * cos_30)]);
-    across_parts(
-        simd,
-        real,
-        imaginary,
-        #[inline(always)]
-        |[a, mut b, mut c]| {
-            if SPLITS {
-                (b, c) = (times(b, root), times(c, root_squared));
-            }
-            let (sum, difference) = ([b[0] + c[0], b[1] + c[1]], [b[0] - c[0], b[1] - c[1]]);
-            let centre = [sum[0].mul_add(cos_120, a[0]), sum[1].mul_add(cos_120, a[1])];
-            let aside = [difference[1] * sin_120, difference[0] * sin_120];
-            (b, c) =
-                ([centre[0] - aside[0], centre[1] + aside[1]], [centre[0] + aside[0], centre[1] - aside[1]]);
-            if !SPLITS {
-                (b, c) = (times(b, root), times(c, root_squared));
-            }
-            [[a[0] + sum[0], a[1] + sum[1]], b, c]
-        },
-    );
 }

@@ -4,6 +4,7 @@
 //! gives half of the signal's spectrum, and the other half mirrors it. The inverse transform of its power holds the
 //! first half of the lags in its real parts, and the second half in its imaginary parts.
 
+mod butterflies;
 mod lanes;
 
 use crate::error::{check_length, check_range, check_transform_length};
