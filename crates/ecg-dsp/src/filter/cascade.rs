@@ -12,8 +12,24 @@ use fearless_simd::{dispatch, prelude::*};
 const FORWARD: bool = false;
 const BACKWARD: bool = true;
 
-/// The two delays of the transposed direct form II.
-pub(crate) type State<T> = [T; 2];
+/// Sections that are run together. Three hide each other's latency and still fit in the registers.
+const GROUP: usize = 3;
+
+/// The latest value, and the one before it.
+type Past<T> = [T; 2];
+
+/// What a section remembers, in the direct form I.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct State<T> {
+    inputs: Past<T>,
+    outputs: Past<T>,
+}
+
+impl<T: Sample> State<T> {
+    pub fn at_rest() -> Self {
+        Self { inputs: [T::zero(); 2], outputs: [T::zero(); 2] }
+    }
+}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Section<T> {
@@ -34,86 +50,118 @@ impl<T: Sample> Section<T> {
             memory: (memory as usize).min(usize::MAX >> 8),
         }
     }
+
+    /// Whether its numerator is a multiple of `1 - z⁻²`. It then settles to zero, whatever its gain.
+    fn is_band_pass(&self) -> bool {
+        self.b[1].is_zero() && self.b[2] == -self.b[0]
+    }
 }
 
 /// Sets the states that a constant input of `level` leads to.
 pub(crate) fn settle<T: Sample>(sections: &[Section<T>], states: &mut [State<T>], mut level: T) {
     for (Section { b, a, .. }, state) in sections.iter().zip(states) {
         let output = level * (b[0] + b[1] + b[2]) / (T::one() + a[0] + a[1]);
-        *state = [output - b[0] * level, b[2] * level - a[1] * output];
+        *state = State { inputs: [level; 2], outputs: [output; 2] };
         level = output;
     }
 }
 
-pub(crate) fn forward<T: Sample>(sections: &[Section<T>], states: &mut [State<T>], x: &mut [T]) {
-    crate::precompiled!(run::<_, FORWARD> as fn(&[Section<T>], &mut [State<T>], &mut [T]))(
-        sections, states, x,
-    );
+/// Filters `x` in place, or fills it from an `input` of its length.
+pub(crate) fn forward<T: Sample>(
+    sections: &[Section<T>],
+    states: &mut [State<T>],
+    input: Option<&[T]>,
+    x: &mut [T],
+) {
+    crate::precompiled!(run::<_, FORWARD> as Run<T>)(sections, states, input, x);
 }
 
 pub(crate) fn backward<T: Sample>(sections: &[Section<T>], states: &mut [State<T>], x: &mut [T]) {
-    crate::precompiled!(run::<_, BACKWARD> as fn(&[Section<T>], &mut [State<T>], &mut [T]))(
-        sections, states, x,
-    );
+    crate::precompiled!(run::<_, BACKWARD> as Run<T>)(sections, states, None, x);
 }
 
-fn run<T: Sample, const REVERSE: bool>(sections: &[Section<T>], states: &mut [State<T>], x: &mut [T]) {
-    // Three sections at a time hide each other's latency and still fit in the registers.
-    for (sections, states) in sections.chunks(3).zip(states.chunks_mut(3)) {
+type Run<T> = fn(&[Section<T>], &mut [State<T>], Option<&[T]>, &mut [T]);
+
+fn run<T: Sample, const REVERSE: bool>(
+    sections: &[Section<T>],
+    states: &mut [State<T>],
+    mut input: Option<&[T]>,
+    x: &mut [T],
+) {
+    for (sections, states) in sections.chunks(GROUP).zip(states.chunks_mut(GROUP)) {
         // A short signal goes through sample by sample, and a wider vector then only takes longer.
         let memory: usize = sections.iter().map(|section| section.memory).sum();
         let level = if x.len() / MAX_LANES < memory { level_to_256_bits() } else { level() };
+        // Later groups go on from what the first has written.
+        let input = input.take();
         match sections.len() {
-            1 => dispatch!(level, simd => run_group::<_, T, 1, REVERSE>(simd, sections, states, x)),
-            2 => dispatch!(level, simd => run_group::<_, T, 2, REVERSE>(simd, sections, states, x)),
-            _ => dispatch!(level, simd => run_group::<_, T, 3, REVERSE>(simd, sections, states, x)),
+            1 => dispatch!(level, simd => run_group::<_, T, 1, REVERSE>(simd, sections, states, input, x)),
+            2 => dispatch!(level, simd => run_group::<_, T, 2, REVERSE>(simd, sections, states, input, x)),
+            _ => dispatch!(level, simd => run_group::<_, T, 3, REVERSE>(simd, sections, states, input, x)),
         }
     }
 }
 
 /// `N` sections with a state for each lane.
 struct Lanes<V, const N: usize> {
+    /// `b0, b1, b2, -a1, -a2`
     coefficients: [[V; 5]; N],
-    states: [[V; 2]; N],
+    /// If so, the first `b0` holds the gains of all, and the other sections need two multiplications instead of five.
+    are_band_pass: bool,
+    /// What went into each section, and at `N` what came out of the last.
+    past: [Past<V>; GROUP + 1],
 }
 
 impl<V: Copy, const N: usize> Lanes<V, N> {
+    /// Advances every lane by one step for each of `values`.
     #[inline(always)]
-    fn step<S: Simd>(&mut self, mut x: V) -> V
+    fn advance<S: Simd, const REVERSE: bool>(&mut self, values: &mut [V])
     where
         V: SimdFloat<S>,
     {
-        for section in 0..N {
-            x = self.step_section(section, x);
+        if self.are_band_pass {
+            self.advance_as::<S, REVERSE, true>(values);
+        } else {
+            self.advance_as::<S, REVERSE, false>(values);
         }
-        x
     }
 
     #[inline(always)]
-    fn step_section<S: Simd>(&mut self, section: usize, x: V) -> V
+    fn advance_as<S: Simd, const REVERSE: bool, const BAND_PASS: bool>(&mut self, values: &mut [V])
     where
         V: SimdFloat<S>,
     {
-        let ([b0, b1, b2, minus_a1, minus_a2], z) = (self.coefficients[section], &mut self.states[section]);
-        let y = b0.mul_add(x, z[0]);
-        *z = [minus_a1.mul_add(y, b1.mul_add(x, z[1])), minus_a2.mul_add(y, b2 * x)];
-        y
+        // A section at a time, so that its coefficients are loaded once.
+        for section in 0..N {
+            let [b0, b1, b2, minus_a1, minus_a2] = self.coefficients[section];
+            let ([mut x1, mut x2], [mut y1, mut y2]) = (self.past[section], self.past[section + 1]);
+            for i in 0..values.len() {
+                let value = &mut values[if REVERSE { values.len() - 1 - i } else { i }];
+                let x = *value;
+                let rest = match (BAND_PASS, section) {
+                    (true, 0) => b0.mul_add(x - x2, minus_a2 * y2),
+                    (true, _) => x + minus_a2.mul_add(y2, -x2),
+                    (false, _) => b0.mul_add(x, minus_a2.mul_add(y2, b1.mul_add(x1, b2 * x2))),
+                };
+                // The latest output comes in last, so a step waits for only one operation of the step before.
+                *value = minus_a1.mul_add(y1, rest);
+                (x1, x2, y1, y2) = (x, x1, *value, y1);
+            }
+            self.past[section] = [x1, x2];
+            if section == N - 1 {
+                self.past[N] = [y1, y2];
+            }
+        }
     }
 
     /// Advances every lane over a square of samples: row `lane` holds that lane's next `V::LEN` samples.
     #[inline(always)]
-    fn step_square<S: Simd, const REVERSE: bool>(&mut self, rows: [V; MAX_LANES]) -> [V; MAX_LANES]
+    fn advance_square<S: Simd, const REVERSE: bool>(&mut self, rows: [V; MAX_LANES]) -> [V; MAX_LANES]
     where
         V: SimdFloat<S>,
     {
         let mut columns = transpose(rows);
-        // A section at a time, so that its coefficients are loaded once.
-        for section in 0..N {
-            for i in 0..V::LEN {
-                let i = if REVERSE { V::LEN - 1 - i } else { i };
-                columns[i] = self.step_section(section, columns[i]);
-            }
-        }
+        self.advance::<S, REVERSE>(&mut columns[..V::LEN]);
         transpose(columns)
     }
 }
@@ -123,17 +171,27 @@ fn run_group<S: Simd, T: Sample, const N: usize, const REVERSE: bool>(
     simd: S,
     sections: &[Section<T>],
     states: &mut [State<T>],
+    input: Option<&[T]>,
     x: &mut [T],
 ) {
     let width = Vector::<T, S>::LEN;
     let zero = Vector::<T, S>::splat(simd, T::zero());
-    let mut lanes = Lanes { coefficients: [[zero; 5]; N], states: [[zero; 2]; N] };
+    let are_band_pass = sections.iter().all(Section::is_band_pass);
+    let mut lanes = Lanes { coefficients: [[zero; 5]; N], are_band_pass, past: [[zero; 2]; GROUP + 1] };
     for (vectors, Section { b, a, .. }) in lanes.coefficients.iter_mut().zip(sections) {
         for (vector, value) in vectors.iter_mut().zip([b[0], b[1], b[2], -a[0], -a[1]]) {
             *vector = SimdBase::splat(simd, value);
         }
     }
-    let len = x.len();
+    if are_band_pass {
+        let gain = sections.iter().fold(T::one(), |gain, section| gain * section.b[0]);
+        lanes.coefficients[0][0] = SimdBase::splat(simd, gain);
+    }
+    let mut past = [states[0].inputs; GROUP + 1];
+    for section in 0..N {
+        past[section + 1] = states[section].outputs;
+    }
+    let (len, input) = (x.len(), input.map(|input| &input[..x.len()]));
     let warm_up = (sections.iter().map(|s| s.memory).sum::<usize>() + 2 * N).next_multiple_of(width);
     let stretch = len / (width * width) * width;
     // Where the `count` samples that come `time` samples into the pass lie.
@@ -144,38 +202,43 @@ fn run_group<S: Simd, T: Sample, const N: usize, const REVERSE: bool>(
         let mut rows = [zero; MAX_LANES];
         for time in (0..warm_up).step_by(width) {
             for (lane, row) in rows.iter_mut().enumerate().take(width).skip(1) {
-                *row =
-                    SimdBase::from_slice(simd, &x[place(lane * stretch - warm_up + time, width)..][..width]);
+                let at = place(lane * stretch - warm_up + time, width);
+                *row = SimdBase::from_slice(simd, &input.unwrap_or(x)[at..][..width]);
             }
-            lanes.step_square::<S, REVERSE>(rows);
+            lanes.advance_square::<S, REVERSE>(rows);
         }
-        for (vector, &value) in lanes.states.as_flattened_mut().iter_mut().zip(states.as_flattened()) {
+        for (vector, &value) in lanes.past.as_flattened_mut().iter_mut().zip(past.as_flattened()) {
             vector.as_mut_slice()[0] = value;
         }
         for time in (0..stretch).step_by(width) {
             for (lane, row) in rows.iter_mut().enumerate().take(width) {
-                *row = SimdBase::from_slice(simd, &x[place(lane * stretch + time, width)..][..width]);
+                let at = place(lane * stretch + time, width);
+                *row = SimdBase::from_slice(simd, &input.unwrap_or(x)[at..][..width]);
             }
-            let filtered = lanes.step_square::<S, REVERSE>(rows);
+            let filtered = lanes.advance_square::<S, REVERSE>(rows);
             for (lane, row) in filtered.iter().enumerate().take(width) {
                 row.store_slice(&mut x[place(lane * stretch + time, width)..][..width]);
             }
         }
-        for (vector, value) in lanes.states.as_flattened().iter().zip(states.as_flattened_mut()) {
+        for (vector, value) in lanes.past.as_flattened().iter().zip(past.as_flattened_mut()) {
             *value = vector.as_slice()[width - 1];
         }
         done = width * stretch;
     }
 
-    for (vector, &value) in lanes.states.as_flattened_mut().iter_mut().zip(states.as_flattened()) {
+    for (vector, &value) in lanes.past.as_flattened_mut().iter_mut().zip(past.as_flattened()) {
         *vector = SimdBase::splat(simd, value);
     }
-    for time in done..len {
-        let sample = &mut x[place(time, 1)];
-        *sample = lanes.step(SimdBase::splat(simd, *sample)).as_slice()[0];
+    for at in (done..len).map(|time| place(time, 1)) {
+        let mut value = [SimdBase::splat(simd, input.unwrap_or(x)[at])];
+        lanes.advance::<S, REVERSE>(&mut value);
+        x[at] = value[0].as_slice()[0];
     }
-    for (vector, value) in lanes.states.as_flattened().iter().zip(states.as_flattened_mut()) {
+    for (vector, value) in lanes.past.as_flattened().iter().zip(past.as_flattened_mut()) {
         *value = vector.as_slice()[0];
+    }
+    for section in 0..N {
+        states[section] = State { inputs: past[section], outputs: past[section + 1] };
     }
 }
 
@@ -196,14 +259,13 @@ mod tests {
         x
     }
 
-    fn agrees<T: Sample>(order: usize, len: usize, tolerance: f64) {
-        let band = Band::Pass(8.0, 40.0);
+    fn agrees<T: Sample>(order: usize, band: Band, len: usize, tolerance: f64) {
         let expected = plain(&Filter::butterworth(order, band, 360.0).unwrap(), noise(len));
         let filter = Filter::<T>::butterworth(order, band, 360.0).unwrap();
         assert_close(&filter.causal(&noise(len)), &expected, tolerance);
 
         let mut backward: Vec<T> = noise(len).into_iter().rev().collect();
-        run::<T, BACKWARD>(&filter.sections, &mut vec![[T::zero(); 2]; order], &mut backward);
+        run::<T, BACKWARD>(&filter.sections, &mut vec![State::at_rest(); order], None, &mut backward);
         backward.reverse();
         assert_close(&backward, &expected, tolerance);
     }
@@ -213,8 +275,10 @@ mod tests {
         on_every_level(|| {
             for order in 1..=5 {
                 for len in [0, 1, 17, 1000, 4099, 40_003] {
-                    agrees::<f64>(order, len, 1e-12);
-                    agrees::<f32>(order, len, 1e-4);
+                    for band in [Band::Pass(8.0, 40.0), Band::Stop(8.0, 40.0), Band::Low(40.0)] {
+                        agrees::<f64>(order, band, len, 1e-12);
+                        agrees::<f32>(order, band, len, 1e-4);
+                    }
                 }
             }
         });

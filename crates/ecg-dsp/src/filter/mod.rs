@@ -51,26 +51,39 @@ impl<T: Sample> Filter<T> {
 
     /// Filters forwards from rest, as SciPy's `sosfilt` does.
     pub fn causal(&self, samples: &[T]) -> Vec<T> {
-        let mut output = samples.to_vec();
-        self.running().process(&mut output);
+        let mut output = vec![T::zero(); samples.len()];
+        let mut states = vec![State::at_rest(); self.sections.len()];
+        cascade::forward(&self.sections, &mut states, Some(samples), &mut output);
         output
     }
 
     /// A causal filter, at rest, that keeps its state from one chunk to the next.
     pub fn running(&self) -> RunningFilter<T> {
-        RunningFilter { filter: self.clone(), states: vec![[T::zero(); 2]; self.sections.len()] }
+        RunningFilter { filter: self.clone(), states: vec![State::at_rest(); self.sections.len()] }
     }
 
     /// Filters forwards and backwards, as SciPy's `sosfiltfilt` does: no delay, and the gain squared.
     /// A signal shorter than SciPy's padding gets as much padding as it has samples for.
     pub fn zero_phase(&self, samples: &[T]) -> Vec<T> {
-        let mut output = samples.to_vec();
-        self.zero_phase_in_place(&mut output);
+        let mut output = vec![T::zero(); samples.len()];
+        self.both_ways(Some(samples), &mut output);
         output
+    }
+
+    /// [`Filter::zero_phase`] into the caller's buffer, whose contents it replaces.
+    pub fn zero_phase_into(&self, samples: &[T], output: &mut Vec<T>) {
+        output.resize(samples.len(), T::zero());
+        self.both_ways(Some(samples), output);
     }
 
     /// [`Filter::zero_phase`] in the caller's buffer. With up to ten sections it allocates nothing.
     pub fn zero_phase_in_place(&self, samples: &mut [T]) {
+        self.both_ways(None, samples);
+    }
+
+    /// Filters `output` in place, or fills it from an `input` of its length.
+    fn both_ways(&self, input: Option<&[T]>, output: &mut [T]) {
+        let samples = input.unwrap_or(output);
         let Some(last) = samples.len().checked_sub(1) else { return };
         let first_order = self.sections.iter().filter(|s| s.a[1].is_zero() && s.b[2].is_zero()).count();
         let padding = (3 * (2 * self.sections.len() + 1 - first_order)).min(last).max(1) as isize;
@@ -79,13 +92,13 @@ impl<T: Sample> Filter<T> {
         };
         let (mut head, mut tail) = (extension(-padding), extension(last as isize + 1));
 
-        let mut states = SmallVec::<[State<T>; 10]>::from_elem([T::zero(); 2], self.sections.len());
+        let mut states = SmallVec::<[State<T>; 10]>::from_elem(State::at_rest(), self.sections.len());
         cascade::settle(&self.sections, &mut states, head[0]);
-        for part in [&mut head[..], samples, &mut tail[..]] {
-            cascade::forward(&self.sections, &mut states, part);
+        for (input, part) in [(None, &mut head[..]), (input, output), (None, &mut tail[..])] {
+            cascade::forward(&self.sections, &mut states, input, part);
         }
         cascade::settle(&self.sections, &mut states, tail[tail.len() - 1]);
-        for part in [&mut tail[..], samples] {
+        for part in [&mut tail[..], output] {
             cascade::backward(&self.sections, &mut states, part);
         }
     }
@@ -101,7 +114,7 @@ pub struct RunningFilter<T = f64> {
 impl<T: Sample> RunningFilter<T> {
     /// Filters the next chunk in place.
     pub fn process(&mut self, chunk: &mut [T]) {
-        cascade::forward(&self.filter.sections, &mut self.states, chunk);
+        cascade::forward(&self.filter.sections, &mut self.states, None, chunk);
     }
 
     /// Forgets the past, as if the input had always been `level`.
