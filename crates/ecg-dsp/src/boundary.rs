@@ -79,8 +79,12 @@ impl Boundary {
         }
         let place = |index: isize| (index - start).clamp(0, spare.len() as isize) as usize;
         let (from, to) = (place(0), place(x.len() as isize));
-        for i in (0..from).chain(to..spare.len()) {
-            spare[i] = self.at(x, start + i as isize);
+        for outside in [0..from, to..spare.len()] {
+            if self == Self::Zero {
+                spare[outside].fill(T::zero());
+            } else {
+                outside.for_each(|i| spare[i] = self.at(x, start + i as isize));
+            }
         }
         spare[from..to].copy_from_slice(&x[start.clamp(0, x.len() as isize) as usize..][..to - from]);
         spare

@@ -91,35 +91,40 @@ impl<T: Sample> Bank<T> {
     /// Merges `low` with the details of each level in turn, from the coarsest. A level is its details and the
     /// length of its result. An empty band counts as zeros.
     pub fn merge(&self, low: &[T], levels: &[(&[T], usize)], boundary: Boundary) -> Vec<T> {
-        let reach = self.synthesis.len() - 1;
-        let (lead, skip) =
-            if boundary == Boundary::Periodization { (reach.div_ceil(2), reach % 2) } else { (0, 0) };
-        let most = levels.iter().map(|level| level.1 + skip).max().unwrap_or(0) + 2 * UNROLL * MAX_LANES;
+        dispatch!(level(), simd => self.merge_with(simd, low, levels, boundary))
+    }
+
+    #[inline(always)]
+    fn merge_with<S: Simd>(
+        &self,
+        simd: S,
+        low: &[T],
+        levels: &[(&[T], usize)],
+        boundary: Boundary,
+    ) -> Vec<T> {
+        let (reach, block) = (self.synthesis.len() - 1, UNROLL * Vector::<T, S>::LEN);
+        let is_periodic = boundary == Boundary::Periodization;
+        let (lead, skip) = if is_periodic { (reach.div_ceil(2), reach % 2) } else { (0, 0) };
+        let most = levels.iter().map(|level| level.1 + skip).max().unwrap_or(0) + 2 * (block + reach);
         let [mut signal, mut next] = [(); 2].map(|()| Vec::with_capacity(most));
-        let (mut spare, level) = (Vec::new(), level());
-        let block = UNROLL * dispatch!(level, simd => lanes_of::<_, T>(simd));
-        let mut padded = [(); 2].map(|()| Vec::with_capacity(TILE + reach));
+        let mut details = Vec::new();
         signal.extend_from_slice(low);
         for &(high, len) in levels {
-            let pairs = (len + skip).div_ceil(2);
-            next.clear();
-            for done in (0..pairs).step_by(TILE) {
-                let (start, count) = (done as isize - lead as isize, TILE.min(pairs - done));
-                let whole_blocks = count.next_multiple_of(block);
-                for (band, padded) in [&signal[..], high].into_iter().zip(&mut padded) {
-                    padded.clear();
-                    if !band.is_empty() {
-                        padded.extend_from_slice(Boundary::Periodic.window(
-                            band,
-                            start,
-                            count + reach,
-                            &mut spare,
-                        ));
-                        padded.resize(whole_blocks + reach, T::zero());
-                    }
+            let pairs = (len + skip).div_ceil(2).next_multiple_of(block);
+            details.clear();
+            details.reserve(if high.is_empty() { 0 } else { pairs + reach });
+            details.extend_from_slice(high);
+            for band in [&mut signal, &mut details].into_iter().filter(|band| !band.is_empty()) {
+                if is_periodic {
+                    next.resize(pairs + reach, T::zero());
+                    let window = Boundary::Periodic.window_in(band, -(lead as isize), &mut next);
+                    *band = window.to_vec();
                 }
-                dispatch!(level, simd => self.merge_tile(simd, &padded, count, &mut next));
+                // What is added only reaches samples past the end.
+                band.resize(pairs + reach, T::zero());
             }
+            next.clear();
+            self.merge_level(simd, [&signal, &details], pairs, &mut next);
             next.drain(..skip);
             next.truncate(len);
             std::mem::swap(&mut signal, &mut next);
@@ -127,9 +132,9 @@ impl<T: Sample> Bank<T> {
         signal
     }
 
-    /// Appends at least `count` pairs of samples. Each band is empty, or reaches to the end of the last block.
+    /// Appends `count` pairs of samples, which are whole blocks. Each band is empty, or has what those need.
     #[inline(always)]
-    fn merge_tile<S: Simd>(&self, simd: S, bands: &[Vec<T>; 2], count: usize, signal: &mut Vec<T>) {
+    fn merge_level<S: Simd>(&self, simd: S, bands: [&[T]; 2], count: usize, signal: &mut Vec<T>) {
         let lanes = Vector::<T, S>::LEN;
         let block = UNROLL * lanes;
         for start in (0..count).step_by(block) {

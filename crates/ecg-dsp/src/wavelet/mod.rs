@@ -7,6 +7,7 @@ use crate::error::check_range;
 use crate::{Boundary, DspError, Sample, stats};
 use bank::Bank;
 pub use family::Wavelet;
+use smallvec::SmallVec;
 
 /// A multi-level discrete wavelet transform.
 ///
@@ -138,7 +139,7 @@ impl<T: Sample> Dwt<T> {
         let bands = &coefficients.bands;
         let kept = |band: usize| if only.is_none_or(|only| only == band) { &bands[band][..] } else { &[] };
         let level = |band: usize| (kept(band), bands.get(band + 1).map_or(coefficients.signal_len, Vec::len));
-        let levels: Vec<_> = (only.unwrap_or(1).max(1)..=self.levels).map(level).collect();
+        let levels: SmallVec<[_; 16]> = (only.unwrap_or(1).max(1)..=self.levels).map(level).collect();
         crate::precompiled!(Bank::merge as fn(&Bank<T>, &[T], &[(&[T], usize)], Boundary) -> Vec<T>)(
             &self.bank,
             kept(0),
