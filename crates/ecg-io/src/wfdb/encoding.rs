@@ -1,6 +1,6 @@
 //! How signal files pack their samples.
 
-use fearless_simd::{Level, dispatch, i32x4, prelude::*, u8x16};
+use fearless_simd::{Level, dispatch, i32x8, prelude::*, u8x16};
 
 /// How samples are stored; the comments give the format's number.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -155,15 +155,22 @@ impl Encoding {
     }
 }
 
-/// One signal of two in format 212, four frames at a time. `bytes` end in four spare ones.
+/// One signal of two in format 212. `bytes` end in four spare ones.
 #[inline(always)]
 fn unpack_pairs<S: Simd>(simd: S, bytes: &[u8], position: usize, stored: &mut [i32]) {
+    const FRAMES: usize = 32;
     let spread = u8x16::from_slice(simd, &[0, 1, 2, 2, 3, 4, 5, 5, 6, 7, 8, 8, 9, 10, 11, 11]);
-    let (done, (fours, rest)) = (stored.len() / 4 * 4, stored.as_chunks_mut::<4>());
-    for (four, bytes) in fours.iter_mut().zip(bytes.windows(16).step_by(12)) {
-        let groups: i32x4<S> = u8x16::from_slice(simd, bytes).swizzle_dyn_within_blocks(spread).bitcast();
-        let samples = if position == 0 { groups } else { (groups >> 16 & 0xff) | (groups >> 4 & 0xf00) };
-        (samples << 20 >> 20).store_slice(four);
+    let spread = spread.combine(spread);
+    let (done, (parts, rest)) = (stored.len() / FRAMES * FRAMES, stored.as_chunks_mut::<FRAMES>());
+    for (part, bytes) in parts.iter_mut().zip(bytes.windows(3 * FRAMES + 4).step_by(3 * FRAMES)) {
+        for (index, eight) in part.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+            // Each half of a vector takes four frames, and gives each its own lane.
+            let (first, second) = (&bytes[24 * index..][..16], &bytes[24 * index + 12..][..16]);
+            let halves = u8x16::from_slice(simd, first).combine(u8x16::from_slice(simd, second));
+            let groups: i32x8<S> = halves.swizzle_dyn_within_blocks(spread).bitcast();
+            let samples = if position == 0 { groups } else { (groups >> 16 & 0xff) | (groups >> 4 & 0xf00) };
+            (samples << 20 >> 20).store_slice(eight);
+        }
     }
     for (value, &[a, b, c]) in rest.iter_mut().zip(bytes[3 * done..].as_chunks().0) {
         *value = sign_extend(of_pair(u32::from_le_bytes([a, b, c, 0]), position), 12);
