@@ -46,28 +46,46 @@ pub fn quantile<T: Sample>(samples: &mut [T], share: f64) -> T {
 
 /// The lowest and the highest sample, passing over NaN; `(inf, -inf)` if there is none.
 pub fn range<T: Sample>(samples: &[T]) -> (T, T) {
-    crate::precompiled!(dispatch_range as fn(&[T]) -> (T, T))(samples)
+    crate::precompiled!(dispatch_range::<_, false> as fn(&[T]) -> ((T, T), T))(samples).0
 }
 
-fn dispatch_range<T: Sample>(samples: &[T]) -> (T, T) {
-    dispatch!(level(), simd => range_with(simd, samples))
+/// The [`range`] and the mean in one pass. The mean is summed in `T`, and is not finite if a sample is not.
+/// For the sibling crates alone, and free to change.
+#[doc(hidden)]
+pub fn range_and_mean<T: Sample>(samples: &[T]) -> ((T, T), T) {
+    crate::precompiled!(dispatch_range::<_, true> as fn(&[T]) -> ((T, T), T))(samples)
+}
+
+fn dispatch_range<T: Sample, const WITH_MEAN: bool>(samples: &[T]) -> ((T, T), T) {
+    dispatch!(level(), simd => range_with::<_, T, WITH_MEAN>(simd, samples))
 }
 
 #[inline(always)]
-fn range_with<S: Simd, T: Sample>(simd: S, samples: &[T]) -> (T, T) {
+fn range_with<S: Simd, T: Sample, const WITH_MEAN: bool>(simd: S, samples: &[T]) -> ((T, T), T) {
     // This is mostly the first look at a signal, whose next part is then soon wanted too.
     const AHEAD: usize = 1024;
-    let lanes = Vector::<T, S>::LEN;
-    let mut low = Vector::<T, S>::splat(simd, T::infinity());
-    let mut high = -low;
-    let groups = samples.chunks_exact(lanes);
+    let (lanes, infinity) = (Vector::<T, S>::LEN, Vector::<T, S>::splat(simd, T::infinity()));
+    // Adding shares of the mean keeps huge samples from overflowing the sum.
+    let share = T::of(samples.len() as f64).recip();
+    // Two of each, so that one vector need not wait for the last.
+    let (mut lows, mut highs, mut means) =
+        ([infinity; 2], [-infinity; 2], [Vector::<T, S>::splat(simd, T::zero()); 2]);
+    let groups = samples.chunks_exact(2 * lanes);
     let rest = groups.remainder();
     for group in groups {
         prefetch(group, AHEAD..AHEAD + 1);
-        let x = Vector::<T, S>::from_slice(simd, group);
-        (low, high) = (x.simd_lt(low).select(x, low), x.simd_gt(high).select(x, high));
+        for i in 0..2 {
+            let x = Vector::<T, S>::from_slice(simd, &group[i * lanes..][..lanes]);
+            (lows[i], highs[i]) =
+                (x.simd_lt(lows[i]).select(x, lows[i]), x.simd_gt(highs[i]).select(x, highs[i]));
+            if WITH_MEAN {
+                means[i] = x.mul_add(share, means[i]);
+            }
+        }
     }
-    rest.iter().fold((low.reduce_min(), high.reduce_max()), |(low, high), &x| (low.min(x), high.max(x)))
+    let range = (lows[0].min(lows[1]).reduce_min(), highs[0].max(highs[1]).reduce_max());
+    let mean = rest.iter().fold((means[0] + means[1]).reduce_sum(), |mean, &x| mean + x * share);
+    (rest.iter().fold(range, |(low, high), &x| (low.min(x), high.max(x))), mean)
 }
 
 /// The position of the first highest value, passing over NaN.
@@ -133,9 +151,11 @@ mod tests {
                 let expected: f64 = x.iter().zip(&x[1..]).map(|(a, b)| a * b).sum();
                 assert_close(&[dot(&x, &x[1..])], &[expected], 1e-12);
                 assert_close(&[dot(&noise::<f32>(len), &noise(len + 1)[1..])], &[expected], 1e-4);
+                assert_close(&[range_and_mean(&x).1], &[x.iter().sum::<f64>() / x.len() as f64], 1e-12);
                 x[len / 2] = f64::NAN;
                 let plain = x.iter().fold((f64::INFINITY, -f64::INFINITY), |(a, b), &x| (a.min(x), b.max(x)));
                 assert_eq!(range(&x), plain);
+                assert!(matches!(range_and_mean(&x), (range, mean) if range == plain && mean.is_nan()));
             }
         });
     }

@@ -167,8 +167,8 @@ impl StretchFinder {
             .flat_map(|(start, end)| (start..end).step_by(block).map(move |i| i..end.min(i + block)));
         blocks.clear();
         blocks.extend(ranges.map(|range| {
-            let (low, high) = stats::range(&x[range.clone()]);
-            Block { height: (high - low).widen(), mean: stats::mean(&x[range.clone()]).widen(), range }
+            let ((low, high), mean) = stats::range_and_mean(&x[range.clone()]);
+            Block { height: (high - low).widen(), mean: mean.widen(), range }
         }));
 
         for (index, &Block { ref range, height, mean }) in blocks.iter().enumerate() {

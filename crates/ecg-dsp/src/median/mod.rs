@@ -23,21 +23,23 @@ const MIN_WINDOWS_FOR_NETWORK: usize = 2;
 pub fn running_median<T: Sample>(samples: &[T], window: f64, rate: f64) -> Result<Vec<T>, DspError> {
     check_rate(rate)?;
     check_range("the window", window, 0.0..=1e7 / rate, "from zero seconds to ten million samples long")?;
-    // A sum is far quicker than a search, and is finite only if every sample is.
-    if !crate::stats::mean(samples).is_finite()
+    // A mean is far quicker than a search, and is finite only if every sample is.
+    let (range, mean) = crate::stats::range_and_mean(samples);
+    if !mean.is_finite()
         && let Some(index) = samples.iter().position(|x| !x.is_finite())
     {
         return Err(DspError::NotFinite(index));
     }
-    Ok(crate::precompiled!(run as fn(&[T], usize) -> Vec<T>)(samples, (window * rate / 2.0 + 1e-9) as usize))
+    let half = (window * rate / 2.0 + 1e-9) as usize;
+    Ok(crate::precompiled!(run as fn(&[T], (T, T), usize) -> Vec<T>)(samples, range, half))
 }
 
-/// The median of each sample and the `half` on each side of it.
-fn run<T: Sample>(samples: &[T], half: usize) -> Vec<T> {
+/// The median of each sample and the `half` on each side of it. `range` is that of the samples.
+fn run<T: Sample>(samples: &[T], range: (T, T), half: usize) -> Vec<T> {
     if half > MAX_HALF_FOR_NETWORK || samples.len() < MIN_WINDOWS_FOR_NETWORK * (2 * half + 1) {
         return ranks::run(samples, half);
     }
-    match codes::encode(samples) {
+    match codes::encode(samples, range) {
         Some((codes, table)) => table.decode(&network::of_codes(&codes, half)),
         None => network::of_samples(samples, half),
     }
@@ -48,6 +50,7 @@ mod tests {
     use super::*;
     use crate::Boundary;
     use crate::simd::testing::{noise, on_every_level};
+    use crate::stats::range;
 
     #[test]
     fn both_ways_agree_with_sorting_each_window_on_every_instruction_set() {
@@ -91,13 +94,13 @@ mod tests {
             (smooth, false),
         ];
         for (x, has_codes) in cases {
-            assert_eq!(codes::encode(&x).is_some(), has_codes);
+            assert_eq!(codes::encode(&x, range(&x)).is_some(), has_codes);
             for half in [0, 2, 37, 180, 1023].into_iter().filter(|&half| has_codes || half == 2) {
                 let expected = ranks::run(&x, half);
-                on_every_level(|| assert_eq!(run(&x, half), expected));
+                on_every_level(|| assert_eq!(run(&x, range(&x), half), expected));
             }
         }
         let single = Vec::from_iter(converted.iter().map(|&x| x as f32));
-        assert_eq!(run(&single, 180), ranks::run(&single, 180));
+        assert_eq!(run(&single, range(&single), 180), ranks::run(&single, 180));
     }
 }

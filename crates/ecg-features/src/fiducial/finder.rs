@@ -43,6 +43,10 @@ impl Scanner {
     pub fn scan<'a, T: Sample>(&mut self, window: &'a [T], is_last: bool) -> Vec<Stretch<'a, T>> {
         let start = self.next_window().start;
         let end = start + window.len() - if is_last { 0 } else { self.margin };
+        if start == 0 && !is_last {
+            // Later windows are a margin longer, and growing the buffers for them would copy each.
+            self.detector.reserve(window.len() + self.margin, 0);
+        }
         let stretches = stretches_of(window, self.beats.rate()).unwrap_or_else(|refusal| {
             self.refusal = refusal;
             Vec::new()

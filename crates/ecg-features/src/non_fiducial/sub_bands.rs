@@ -59,7 +59,7 @@ impl BlindWindows {
         if count == 0 {
             return Err(Refusal::TooShort { usable: longest as f64 / RATE, needed: WINDOW as f64 / RATE });
         }
-        let ((low, high), mean) = (stats::range(&samples), stats::mean(&samples));
+        let ((low, high), mean) = stats::range_and_mean(&samples);
         let gain = (high - low).max(f64::MIN_POSITIVE).recip();
         Ok(Self { samples: samples.iter().map(|x| ((x - mean) * gain) as f32).collect(), stretches, count })
     }

@@ -43,51 +43,53 @@ fn around<T>(values: &[T], range: std::ops::Range<usize>, reach: usize) -> &[T] 
     &values[range.start.saturating_sub(reach)..values.len().min(range.end + reach)]
 }
 
-fn median(values: impl Iterator<Item = f32>, spare: &mut Vec<f32>) -> f32 {
-    spare.clear();
-    spare.extend(values);
-    let middle = spare.len().saturating_sub(1) / 2;
-    nth_lowest(spare, middle)
-}
+/// The most values that a local median or floor is taken of. A block is under 3 s, and so gives at most 37.
+const FEW: usize = 40;
 
-/// NaN if there are no `values`. For a few, counting those below each beats a selection, whose branches mispredict.
-fn nth_lowest(values: &mut [f32], n: usize) -> f32 {
-    const FEW: usize = 24;
-    match values.len() {
-        0 => return f32::NAN,
-        1..=FEW => {}
-        _ => return *values.select_nth_unstable_by(n, f32::total_cmp).1,
-    }
-    dispatch!(Level::new(), simd => {
-        let few: [f32x8<_>; FEW / 8] = std::array::from_fn(|part| {
-            f32x8::from_fn(simd, |lane| values.get(8 * part + lane).copied().unwrap_or(f32::INFINITY))
-        });
-        let mut below = [i32x8::splat(simd, 0); FEW / 8];
-        for &value in &*values {
-            for (below, few) in below.iter_mut().zip(few) {
-                *below = few.simd_gt(value).select(*below + 1, *below);
-            }
-        }
-        let mut highest = f32x8::splat(simd, f32::MIN);
-        for (below, few) in below.into_iter().zip(few) {
-            highest = below.simd_le(n as i32).select(highest.max(few), highest);
-        }
-        highest.reduce_max()
-    })
-}
-
-/// Calls `visit` with each position in `range` where `energy` has a peak above `least`.
+/// NaN if there are no `values`.
 #[inline(always)]
-fn for_each_peak(energy: &[f32], range: std::ops::Range<usize>, least: f32, mut visit: impl FnMut(usize)) {
-    for start in range.clone().step_by(64) {
-        let (mut flags, len) = ([0u8; 64], 64.min(range.end - start));
-        let neighbours = energy[start - 1..].iter().zip(&energy[start + 1..]);
-        for ((flag, x), (before, after)) in flags[..len].iter_mut().zip(&energy[start..]).zip(neighbours) {
-            *flag = u8::from((*x > least) & (x > before) & (x >= after));
+fn median<S: Simd>(simd: S, values: impl ExactSizeIterator<Item = f32>) -> f32 {
+    let middle = values.len().saturating_sub(1) / 2;
+    nth_lowest(simd, values, middle)
+}
+
+/// NaN if there are no `values`. For so few, counting those below each beats a selection, whose branches mispredict.
+#[inline(always)]
+fn nth_lowest<S: Simd>(simd: S, values: impl ExactSizeIterator<Item = f32>, n: usize) -> f32 {
+    let (mut few, len) = ([f32::INFINITY; FEW], values.len().min(FEW));
+    few.iter_mut().zip(values).for_each(|(place, value)| *place = value);
+    if len == 0 {
+        return f32::NAN;
+    }
+    let mut highest = f32x8::splat(simd, f32::MIN);
+    for part in few.as_chunks::<8>().0.iter().take(len.div_ceil(8)) {
+        let (part, mut below) = (f32x8::from_slice(simd, part), i32x8::splat(simd, 0));
+        for &value in &few[..len] {
+            below += part.simd_gt(value).select(i32x8::splat(simd, 1), i32x8::splat(simd, 0));
         }
-        // The product gathers eight flags into eight bits.
-        let bits = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-        let mut peaks = flags.as_chunks().0.iter().rev().fold(0, |peaks, eight| peaks << 8 | bits(eight));
+        highest = below.simd_le(n as i32).select(highest.max(part), highest);
+    }
+    highest.reduce_max()
+}
+
+/// Calls `visit` with each position in `range` where `energy` has a peak above `least`. The padding lets it read past the range.
+#[inline(always)]
+fn for_each_peak<S: Simd>(
+    simd: S,
+    energy: &[f32],
+    range: std::ops::Range<usize>,
+    least: f32,
+    mut visit: impl FnMut(usize),
+) {
+    for start in range.clone().step_by(64) {
+        let (mut peaks, len) = (0_u64, 64.min(range.end - start));
+        for offset in (0..len).step_by(8) {
+            let around = &energy[start + offset - 1..][..10];
+            let before = f32x8::from_slice(simd, &around[..8]);
+            let (x, after) = (f32x8::from_slice(simd, &around[1..9]), f32x8::from_slice(simd, &around[2..]));
+            peaks |= (x.simd_gt(least) & x.simd_gt(before) & x.simd_ge(after)).to_bitmask() << offset;
+        }
+        peaks &= u64::MAX >> (64 - len);
         while peaks != 0 {
             visit(start + peaks.trailing_zeros() as usize);
             peaks &= peaks - 1;
@@ -101,21 +103,32 @@ pub(super) fn find_candidates(
     tops: &mut Vec<f32>,
     spare: &mut Vec<f32>,
 ) {
+    dispatch!(Level::new(), simd => find_candidates_with(simd, envelope, found, tops, spare));
+}
+
+#[inline(always)]
+fn find_candidates_with<S: Simd>(
+    simd: S,
+    envelope: &Envelope,
+    found: &mut Vec<Candidate>,
+    tops: &mut Vec<f32>,
+    spare: &mut Vec<f32>,
+) {
     let Envelope { band, energy, padding, .. } = envelope;
     let half = envelope.count(HALF_SHAPE / 2.0);
     let inner = &energy[padding - 2..energy.len() - padding + 2];
     let block = inner.len().div_ceil((inner.len() / envelope.count(BLOCK)).max(1));
     tops.clear();
     tops.extend(inner.chunks(block).map(|block| stats::range(block).1));
-    let overall = median(tops.iter().copied(), spare);
+    spare.clone_from(tops);
+    let overall = *spare.select_nth_unstable_by((tops.len() - 1) / 2, f32::total_cmp).1;
     found.clear();
     for (index, values) in inner.chunks(block).enumerate() {
         // The overall level keeps a pause from being searched down to its noise.
-        let usual = median(around(tops, index..index + 1, 3).iter().copied(), spare).max(overall * 0.02);
-        spare.clear();
-        spare.extend(values.iter().step_by(envelope.count(0.09)));
-        let fifth = spare.len() / 5;
-        let floor = height(nth_lowest(spare, fifth));
+        let usual = median(simd, around(tops, index..index + 1, 3).iter().copied()).max(overall * 0.02);
+        let probes = values.iter().copied().step_by(envelope.count(0.09));
+        let fifth = probes.len() / 5;
+        let floor = height(nth_lowest(simd, probes, fifth));
         let (start, least, usual) = (padding - 2 + index * block, usual * LEAST_ENERGY, height(usual));
         let add = |position: usize| {
             let bends = band[position - half..=position + half]
@@ -132,18 +145,13 @@ pub(super) fn find_candidates(
                 interval: None,
             });
         };
-        dispatch!(Level::new(), _simd => for_each_peak(energy, start..start + values.len(), least, add));
+        for_each_peak(simd, energy, start..start + values.len(), least, add);
     }
 }
 
 /// Tells each candidate the height, interval and shape of the beats around it.
-pub(super) fn learn_context(
-    candidates: &mut [Candidate],
-    beats: &[usize],
-    envelope: &Envelope,
-    spare: &mut Vec<f32>,
-) {
-    dispatch!(Level::new(), simd => learn_context_with(simd, candidates, beats, envelope, spare));
+pub(super) fn learn_context(candidates: &mut [Candidate], beats: &[usize], envelope: &Envelope) {
+    dispatch!(Level::new(), simd => learn_context_with(simd, candidates, beats, envelope));
 }
 
 /// The band around a peak, in whole vectors. The working rate stays below 180 Hz, so three vectors hold it.
@@ -169,24 +177,18 @@ fn dot<S: Simd>(a: Shape<S>, b: Shape<S>) -> f32 {
 }
 
 #[inline(always)]
-fn learn_context_with<S: Simd>(
-    simd: S,
-    candidates: &mut [Candidate],
-    beats: &[usize],
-    envelope: &Envelope,
-    spare: &mut Vec<f32>,
-) {
+fn learn_context_with<S: Simd>(simd: S, candidates: &mut [Candidate], beats: &[usize], envelope: &Envelope) {
     let half = envelope.count(HALF_SHAPE);
     let inside =
         shape_from(simd, &std::array::from_fn::<_, { Envelope::OVERHANG }, _>(|i| f32::from(i < 2 * half)));
     let band_at = |position: usize| &envelope.band[position - half..];
     for first in (0..beats.len()).step_by(GROUP) {
         let nearby = around(beats, first..first + GROUP, REACH);
-        let usual = median(nearby.iter().map(|&beat| candidates[beat].height), spare);
+        let usual = median(simd, nearby.iter().map(|&beat| candidates[beat].height));
         let intervals = nearby
             .windows(2)
             .map(|pair| (candidates[pair[1]].position - candidates[pair[0]].position) as f32);
-        let interval = Some(median(intervals, spare)).filter(|interval| interval.is_finite());
+        let interval = Some(median(simd, intervals)).filter(|interval| interval.is_finite());
         let mut sum = shape_from(simd, &[0.0; Envelope::OVERHANG]);
         for &beat in nearby {
             let position = candidates[beat].position;

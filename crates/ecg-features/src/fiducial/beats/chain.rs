@@ -60,7 +60,7 @@ impl Chooser {
         find_candidates(envelope, candidates, tops, spare);
         best_chain(candidates, envelope.rate, links, beats);
         for _ in 0..2 {
-            learn_context(candidates, beats, envelope, spare);
+            learn_context(candidates, beats, envelope);
             earlier.clone_from(beats);
             best_chain(candidates, envelope.rate, links, beats);
             // The same beats would teach the same context again.

@@ -1,7 +1,7 @@
 //! The signal at a low working rate, its QRS band, and that band's energy.
 
 use ecg_dsp::{Band, DspError, Filter, Sample, stats};
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
 /// The QRS band fits well below half this rate, and everything after decimation costs in proportion to it.
 const WORKING_RATE: f64 = 120.0;
@@ -52,12 +52,15 @@ impl Envelope {
         })
     }
 
+    fn working_len(&self, input_len: usize) -> usize {
+        input_len / self.factor + 2 * self.padding
+    }
+
     /// Makes room for `len` input samples. Returns how many working samples those are.
     pub fn reserve(&mut self, len: usize) -> usize {
-        let len = len / self.factor + 2 * self.padding;
+        let len = self.working_len(len);
         for buffer in [&mut self.level, &mut self.band, &mut self.energy] {
-            buffer.clear();
-            buffer.reserve(len + Self::OVERHANG);
+            buffer.reserve((len + Self::OVERHANG).saturating_sub(buffer.len()));
         }
         len
     }
@@ -65,10 +68,10 @@ impl Envelope {
     pub fn load<T: Sample>(&mut self, samples: &[T]) {
         let len = self.reserve(samples.len());
         let Self { level, band, energy, weights, .. } = self;
+        // Every value is overwritten, so those of the last stretch are not cleared first.
         level.resize(len, 0.0);
         dispatch!(Level::new(), _simd => decimate(samples, self.factor, self.padding, level));
-        band.extend_from_slice(level);
-        self.filter.zero_phase_in_place(band);
+        self.filter.zero_phase_into(level, band);
         energy.resize(len, 0.0);
         dispatch!(Level::new(), simd => smooth_square(simd, band, weights, energy));
         band.resize(len + Self::OVERHANG, 0.0);
@@ -115,39 +118,51 @@ fn group_means<T: Sample>(samples: &[T], size: usize, middle: T, gain: T, means:
     }
 }
 
-/// `band` squared under a symmetric window, of which `weights` are one side.
+/// `band` squared under a symmetric window, of which `weights` are one side. It is zero where the window does not fit.
 #[inline(always)]
 fn smooth_square<S: Simd>(simd: S, band: &[f32], weights: &[f32], energy: &mut [f32]) {
-    const VECTORS: usize = 4;
-    // The working rate stays below 180 Hz, so the window reaches 16 samples at most.
-    let (half, mut squares) = (weights.len(), [0.0; TILE + 32]);
-    let (lanes, block) = (S::f32s::LEN, VECTORS * S::f32s::LEN);
-    for (index, tile) in energy[half..band.len() - half].chunks_mut(TILE).enumerate() {
+    const VECTORS: usize = 8;
+    const LANES: usize = 8;
+    const BLOCK: usize = VECTORS * LANES;
+    // Loads that straddle vectors are what takes the time, so each serves this many taps, a vector apart.
+    const SHARED: usize = 3;
+    const SPAN: usize = SHARED * LANES;
+    // The working rate stays below 180 Hz, so the window has 33 taps at most.
+    let (half, mut taps, mut squares) = (weights.len(), [0.0; 2 * SPAN], [0.0; TILE + 2 * SPAN]);
+    let window = weights.iter().rev().chain(&[1.0]).chain(weights);
+    taps.iter_mut().zip(window).for_each(|(tap, &weight)| *tap = weight);
+    let spans = &taps.as_chunks::<SPAN>().0[..(2 * half + 1).div_ceil(SPAN)];
+
+    let (head, rest) = energy.split_at_mut(half);
+    let (inner, tail) = rest.split_at_mut(rest.len() - half);
+    head.fill(0.0);
+    tail.fill(0.0);
+    for (index, tile) in inner.chunks_mut(TILE).enumerate() {
         for (square, x) in squares.iter_mut().zip(&band[index * TILE..]) {
             *square = x * x;
         }
-        for (start, sums) in (0..).step_by(block).zip(tile.chunks_mut(block)) {
-            let mut vectors = [S::f32s::splat(simd, 0.0); VECTORS];
-            for (i, vector) in vectors.iter_mut().enumerate() {
-                *vector = S::f32s::from_slice(simd, &squares[start + half + i * lanes..][..lanes]);
-            }
-            for (k, &weight) in (1..).zip(weights) {
-                let (before, after) =
-                    (&squares[start + half - k..][..block], &squares[start + half + k..][..block]);
-                for (i, vector) in vectors.iter_mut().enumerate() {
-                    let sides = S::f32s::from_slice(simd, &before[i * lanes..][..lanes])
-                        + S::f32s::from_slice(simd, &after[i * lanes..][..lanes]);
-                    *vector = sides.mul_add(weight, *vector);
+        for (start, block) in (0..).step_by(BLOCK).zip(tile.chunks_mut(BLOCK)) {
+            let mut sums = [f32x8::splat(simd, 0.0); VECTORS];
+            for (span, taps) in spans.iter().enumerate() {
+                let squares = &squares[start + span * SPAN..][..BLOCK + SPAN];
+                for shift in 0..LANES {
+                    for vector in 0..VECTORS + SHARED - 1 {
+                        let x = f32x8::from_slice(simd, &squares[shift + vector * LANES..][..LANES]);
+                        for tap in 0..SHARED {
+                            if let Some(sum) = vector.checked_sub(tap).and_then(|at| sums.get_mut(at)) {
+                                *sum = x.mul_add(taps[shift + tap * LANES], *sum);
+                            }
+                        }
+                    }
                 }
             }
-            if sums.len() == block {
-                for (i, vector) in vectors.iter().enumerate() {
-                    vector.store_slice(&mut sums[i * lanes..][..lanes]);
-                }
-            } else {
-                sums.chunks_mut(lanes)
-                    .zip(vectors)
-                    .for_each(|(sums, last)| sums.copy_from_slice(&last.as_slice()[..sums.len()]));
+            let mut values = [0.0; BLOCK];
+            for (i, sum) in sums.iter().enumerate() {
+                sum.store_slice(&mut values[i * LANES..][..LANES]);
+            }
+            match block.first_chunk_mut() {
+                Some(whole) => *whole = values,
+                None => block.copy_from_slice(&values[..block.len()]),
             }
         }
     }

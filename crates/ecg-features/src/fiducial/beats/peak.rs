@@ -2,6 +2,8 @@
 
 use super::envelope::Envelope;
 use ecg_dsp::Sample;
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use std::ops::Range;
 
 /// Seconds on each side of the envelope's peak in which the R peak lies.
 const SEARCH: f32 = 0.06;
@@ -19,6 +21,31 @@ pub(super) struct Deflections {
     leaning: f32,
 }
 
+/// The first highest and the first lowest of `level` within `search`, which ends at least a vector before it does.
+#[inline(always)]
+fn measure<S: Simd>(simd: S, level: &[f32], search: Range<usize>, baseline: f32) -> Deflections {
+    let (lowest, zero) = (f32x8::splat(simd, f32::MIN), f32x8::splat(simd, 0.0));
+    // For each direction, each lane's largest size and how far into the search it lies.
+    let mut best = [(lowest, zero); 2];
+    let mut places = f32x8::from_fn(simd, |lane| lane as f32);
+    for start in search.clone().step_by(8) {
+        let size = f32x8::from_slice(simd, &level[start..][..8]) - baseline;
+        for ((largest, place), size) in best.iter_mut().zip([size, -size]) {
+            let is_larger = size.simd_gt(*largest) & places.simd_lt(search.len() as f32);
+            (*largest, *place) = (is_larger.select(size, *largest), is_larger.select(places, *place));
+        }
+        places += 8.0;
+    }
+    let mut found = [(0, 0.0); 2];
+    for (found, (sizes, places)) in found.iter_mut().zip(best) {
+        let size = sizes.reduce_max();
+        let place = sizes.simd_eq(size).select(places, -lowest).reduce_min();
+        *found = (search.start + place as usize, size);
+    }
+    let [up, down] = found;
+    Deflections { up, down, leaning: (up.1 - down.1) / (up.1 + down.1 + 1e-20) }
+}
+
 /// Moves `beats` from working samples to input samples.
 pub(super) fn locate<T: Sample>(
     samples: &[T],
@@ -28,20 +55,18 @@ pub(super) fn locate<T: Sample>(
 ) {
     let Envelope { level, padding, factor, .. } = envelope;
     let reach = envelope.count(SEARCH);
-    let measure = |&beat: &usize| {
-        let ends = [beat - reach - 1, beat - reach, beat + reach, beat + reach + 1];
-        let baseline = ends.map(|i| level[i]).iter().sum::<f32>() / 4.0;
-        let mut found = Deflections { up: (beat, f32::MIN), down: (beat, f32::MIN), leaning: 0.0 };
-        let search = (beat - reach).max(*padding)..(beat + reach + 1).min(level.len() - padding);
-        for (i, x) in search.clone().zip(&level[search.start..]) {
-            let size = x - baseline;
-            found.up = if size > found.up.1 { (i, size) } else { found.up };
-            found.down = if -size > found.down.1 { (i, -size) } else { found.down };
-        }
-        Deflections { leaning: (found.up.1 - found.down.1) / (found.up.1 + found.down.1 + 1e-20), ..found }
-    };
     measured.clear();
-    measured.extend(beats.iter().map(measure));
+    dispatch!(Level::new(), simd => {
+        for &beat in &*beats {
+            // The samples that place it are fetched while the others are measured.
+            let input = |working: usize| working.saturating_sub(*padding) * factor;
+            ecg_dsp::prefetch(samples, input(beat - reach / 2)..input(beat + reach / 2 + 1));
+            let ends = [beat - reach - 1, beat - reach, beat + reach, beat + reach + 1];
+            let baseline = ends.map(|i| level[i]).iter().sum::<f32>() / 4.0;
+            let search = (beat - reach).max(*padding)..(beat + reach + 1).min(level.len() - padding);
+            measured.push(measure(simd, level, search, baseline));
+        }
+    });
     let refine = |(index, beat): (usize, &Deflections)| {
         let voters = &measured[index.saturating_sub(VOTERS)..measured.len().min(index + VOTERS + 1)];
         let vote: f32 = voters.iter().map(|voter| voter.leaning).sum();
