@@ -104,6 +104,23 @@ fn dispatch_dot<T: Sample>(a: &[T], b: &[T]) -> T {
     dispatch!(level(), simd => dot_with(simd, &a[..len], &b[..len]))
 }
 
+/// Overwrites `output` with the [`dot`] of `vector` and each row of `columns` values.
+/// For the sibling crates alone, and free to change.
+#[doc(hidden)]
+pub fn dots<T: Sample>(rows: &[T], columns: usize, vector: &[T], output: &mut Vec<T>) {
+    crate::precompiled!(dispatch_dots as fn(&[T], usize, &[T], &mut Vec<T>))(rows, columns, vector, output);
+}
+
+fn dispatch_dots<T: Sample>(rows: &[T], columns: usize, vector: &[T], output: &mut Vec<T>) {
+    let (rows, len) = (rows.chunks_exact(columns), columns.min(vector.len()));
+    output.resize(rows.len(), T::zero());
+    dispatch!(level(), simd => {
+        for (product, row) in output.iter_mut().zip(rows) {
+            *product = dot_with(simd, &row[..len], &vector[..len]);
+        }
+    });
+}
+
 #[inline(always)]
 fn dot_with<S: Simd, T: Sample>(simd: S, a: &[T], b: &[T]) -> T {
     let lanes = Vector::<T, S>::LEN;
@@ -151,6 +168,9 @@ mod tests {
                 let expected: f64 = x.iter().zip(&x[1..]).map(|(a, b)| a * b).sum();
                 assert_close(&[dot(&x, &x[1..])], &[expected], 1e-12);
                 assert_close(&[dot(&noise::<f32>(len), &noise(len + 1)[1..])], &[expected], 1e-4);
+                let (rows, mut products) = (noise::<f64>(3 * x.len()), vec![0.0; 5]);
+                dots(&rows, x.len(), &x, &mut products);
+                assert_eq!(products, Vec::from_iter(rows.chunks(x.len()).map(|row| dot(row, &x))));
                 assert_close(&[range_and_mean(&x).1], &[x.iter().sum::<f64>() / x.len() as f64], 1e-12);
                 x[len / 2] = f64::NAN;
                 let plain = x.iter().fold((f64::INFINITY, -f64::INFINITY), |(a, b), &x| (a.min(x), b.max(x)));

@@ -87,7 +87,8 @@ impl ModelFile {
             Dtype::F64 => bytes.as_chunks().0.iter().map(|&x| T::of(f64::from_le_bytes(x))).collect(),
             _ => Vec::new(),
         };
-        check_intact(values.iter().all(|x| x.is_finite()), name)?;
+        // Unlike `all`, a fold vectorises.
+        check_intact(values.iter().fold(true, |all, x| all & x.is_finite()), name)?;
         Array::from_shape_vec(&shape[..], values).and_then(Array::into_dimensionality).map_err(damaged)
     }
 

@@ -37,27 +37,25 @@ impl NativeNetwork {
                 (Layer::Convolution { groups: 1, .. } | Layer::Dense(_), _) => {
                     // Both kinds of weight are [output, input channel, position].
                     let (channels, span) = (own[1].len(), own[0].len() / own[1].len());
-                    let (flat, kernel) = (own[0].iter().copied().collect::<Vec<_>>(), span / inputs);
-                    let value = |channel: usize, row: usize| match row {
-                        _ if channel >= channels => 0.0,
-                        _ if row == span => own[1][channel],
-                        _ => flat[channel * span + row % inputs * kernel + row / inputs],
-                    };
-                    let block = |first: usize| {
-                        (0..=span).map(|row| std::array::from_fn(|i| value(first + i, row))).collect()
-                    };
+                    let (flat, kernel) = (own[0].as_standard_layout(), span / inputs);
+                    let flat = flat.as_slice().unwrap_or_default();
+                    // A block's rows go by position and then by input channel, and end with the bias.
+                    let mut blocks = vec![vec![[0.0; BLOCK]; span + 1]; channels.div_ceil(BLOCK)];
+                    for (channel, weights) in flat.chunks_exact(span).enumerate() {
+                        let (rows, lane) = (&mut blocks[channel / BLOCK], channel % BLOCK);
+                        for (input, weights) in weights.chunks_exact(kernel).enumerate() {
+                            for (position, &weight) in weights.iter().enumerate() {
+                                rows[position * inputs + input][lane] = weight;
+                            }
+                        }
+                        rows[span][lane] = own[1][channel];
+                    }
                     let step = if let Layer::Convolution { stride, .. } = layer {
                         usize::from(*stride) * inputs
                     } else {
                         span
                     };
-                    layers.push(Affine {
-                        span,
-                        step,
-                        channels,
-                        blocks: (0..channels).step_by(BLOCK).map(block).collect(),
-                        floor: f32::MIN,
-                    });
+                    layers.push(Affine { span, step, channels, blocks, floor: f32::MIN });
                     inputs = channels;
                 }
                 (Layer::BatchNorm, Some(last)) => {

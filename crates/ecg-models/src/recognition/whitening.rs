@@ -62,9 +62,7 @@ pub(super) fn whiten(whitening: &Whitening, person: &Person) -> Person {
 
 /// The product of a matrix in standard layout with a vector.
 pub(super) fn project(matrix: &Array2<f32>, vector: &[f32], output: &mut Vec<f32>) {
-    let rows = matrix.as_slice().unwrap_or_default().chunks_exact(matrix.ncols());
-    output.clear();
-    output.extend(rows.map(|row| stats::dot(row, vector)));
+    stats::dots(matrix.as_slice().unwrap_or_default(), matrix.ncols(), vector, output);
 }
 
 /// The map that whitens by the pooled within-person covariance, plus `shrinkage` times its mean eigenvalue and
