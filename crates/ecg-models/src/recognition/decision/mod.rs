@@ -11,6 +11,7 @@
 
 mod caveat;
 mod fitting;
+mod pairs;
 mod peers;
 mod population;
 mod ranking;

@@ -1,6 +1,7 @@
 //! The members against whom a gallery's comparisons are measured.
 
 use super::Caveat;
+use super::pairs::Pairs;
 use crate::base::perceptron::matrix;
 use crate::recognition::Recognizer;
 use crate::recognition::cohort::Standing;
@@ -64,6 +65,14 @@ impl Nearest {
     }
 }
 
+/// A member who may become a peer.
+struct Candidate<'a> {
+    vector: &'a [f32],
+    standing: Standing,
+    /// Their row among the peers that are being renewed, if they are one.
+    earlier_row: Option<usize>,
+}
+
 /// A sample of a gallery's members, all of different hearts.
 #[derive(Debug)]
 pub struct Peers {
@@ -71,6 +80,8 @@ pub struct Peers {
     /// One row for each peer.
     vectors: Array2<f32>,
     standings: Vec<Standing>,
+    /// Kept so that an enrolment need not compare all peers again.
+    pairs: Pairs,
     /// How many members were looked at, copies included.
     sampled: usize,
     /// How close a peer's nearest other usually is.
@@ -103,42 +114,65 @@ impl Peers {
 
     /// [`Peers::new`] for the same model, and far quicker where most `members` are peers already.
     pub fn renewed<'a>(&self, members: impl IntoIterator<Item = &'a [f32]>) -> Self {
-        let mut spare = Vec::new();
-        let with_standing = |vector: &'a [f32]| {
-            let known = self.vectors.rows().into_iter().position(|peer| peer.iter().eq(vector));
+        let (mut spare, peers) =
+            (Vec::new(), Vec::from_iter(self.vectors.rows().into_iter().map(|row| row.to_slice())));
+        let candidate = |vector: &'a [f32]| {
+            let earlier_row = peers.iter().position(|&peer| peer == Some(vector));
             let measure = || self.model.cohort().standing(vector, &mut spare);
-            (vector, known.map_or_else(measure, |peer| self.standings[peer]))
+            Candidate {
+                vector,
+                standing: earlier_row.map_or_else(measure, |row| self.standings[row]),
+                earlier_row,
+            }
         };
-        Self::with_standings(&self.model, members.into_iter().take(Self::MAX).map(with_standing))
+        Self::chosen(&self.model, members.into_iter().take(Self::MAX).map(candidate), &self.pairs)
     }
 
     pub(super) fn with_standings<'a>(
         model: &Recognizer,
         members: impl Iterator<Item = (&'a [f32], Standing)>,
     ) -> Self {
+        let candidates = members.map(|(vector, standing)| Candidate { vector, standing, earlier_row: None });
+        Self::chosen(model, candidates, &Pairs::default())
+    }
+
+    /// Leaves out the candidates who are copies of an earlier one.
+    fn chosen<'a>(
+        model: &Recognizer,
+        candidates: impl Iterator<Item = Candidate<'a>>,
+        earlier: &Pairs,
+    ) -> Self {
         let yardstick = model.cohort().yardstick();
-        let (mut vectors, mut standings, mut sampled) = (Vec::<&[f32]>::new(), Vec::new(), 0);
-        let (mut nearest, mut closeness_of_pairs) = (Vec::<f32>::new(), Vec::new());
-        for (vector, standing) in members {
+        let (mut peers, mut pairs, mut sampled) = (Vec::<Candidate>::new(), Pairs::default(), 0);
+        let (mut nearest, mut cosines) = (Vec::<f32>::new(), Vec::new());
+        for candidate in candidates {
             sampled += 1;
-            let cosines: Vec<f32> = vectors.iter().map(|earlier| stats::dot(earlier, vector)).collect();
-            let highest = cosines.iter().copied().fold(-1.0, f32::max);
+            let cosine_with = |peer: &Candidate| {
+                let known =
+                    peer.earlier_row.zip(candidate.earlier_row).and_then(|(a, b)| earlier.cosine(a, b));
+                known.unwrap_or_else(|| stats::dot(peer.vector, candidate.vector))
+            };
+            cosines.clear();
+            cosines.extend(peers.iter().map(cosine_with));
+            let highest = stats::range(&cosines).1.max(-1.0);
             if highest > COPY {
                 continue;
             }
             nearest.iter_mut().zip(&cosines).for_each(|(nearest, cosine)| *nearest = nearest.max(*cosine));
             nearest.push(highest);
-            closeness_of_pairs.extend(cosines.iter().map(|&cosine| yardstick.closeness(cosine)));
-            vectors.push(vector);
-            standings.push(standing);
+            pairs.add_row(&cosines);
+            peers.push(candidate);
         }
-        let common = stats::mean(&Vec::from_iter(standings.iter().map(|standing| standing.common)));
+        let common = stats::mean(&Vec::from_iter(peers.iter().map(|peer| peer.standing.common)));
         Self {
             model: model.clone(),
             usual_nearest: yardstick.closeness(stats::median(&mut nearest)),
-            are_oddly_alike: stats::median(&mut closeness_of_pairs) > common + ODDLY_ALIKE,
-            vectors: matrix(&vectors),
-            standings,
+            are_oddly_alike: pairs
+                .median_closeness(yardstick)
+                .is_some_and(|median| median > common + ODDLY_ALIKE),
+            vectors: matrix(&Vec::from_iter(peers.iter().map(|peer| peer.vector))),
+            standings: peers.iter().map(|peer| peer.standing).collect(),
+            pairs,
             sampled,
         }
     }
@@ -275,6 +309,23 @@ mod tests {
             all.iter().for_each(|&cosine| nearest.offer(cosine));
             all.sort_by(|a, b| b.total_cmp(a));
             assert_eq!(nearest.cosines[..nearest.len], all[..len.min(NEAR)]);
+        }
+    }
+
+    #[test]
+    fn renewed_peers_equal_new_ones_in_any_order_and_with_copies() {
+        let (model, mut random) = (Recognizer::template(), crate::base::Training::new().random(0));
+        let mut draw = || {
+            let mut vector = Vec::from_iter((0..model.dimensions()).map(|_| random.random_range(-1.0..1.0)));
+            ecg_dsp::scale::to_unit_length(&mut vector);
+            vector
+        };
+        let people: Vec<Vec<f32>> = (0..8).map(|_| draw()).collect();
+        let mut peers = Peers::new(&model, []);
+        for chosen in [&[0, 1, 2, 3][..], &[0, 4, 1, 2, 3], &[3, 5, 0, 0, 2, 6], &[7], &[]] {
+            let members = || chosen.iter().map(|&person| &people[person][..]);
+            peers = peers.renewed(members());
+            assert_eq!(format!("{peers:?}"), format!("{:?}", Peers::new(&model, members())));
         }
     }
 
