@@ -6,7 +6,7 @@ use crate::store::{self, Member};
 use ecg_dsp::stats;
 use ecg_features::fiducial::BeatTemplate;
 use ecg_models::Recognizer;
-use ecg_models::internal::{Peers, Shelves, View};
+use ecg_models::internal::{Peers, Shelves, Stocker, View};
 use rusqlite::Connection;
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -138,8 +138,7 @@ impl Index {
             groups: Vec::new(),
             apart: Default::default(),
         };
-        let mut vector = Vec::new();
-        store::each_member(db, |member| self.add(db, &member, &mut search, &mut vector))?;
+        self.add_everyone(db, &mut search)?;
         if self.searches.len() == MAX_SEARCHES {
             self.searches.remove(0);
         }
@@ -148,16 +147,43 @@ impl Index {
         Ok(search)
     }
 
-    fn add(
+    fn add_everyone(&mut self, db: &Connection, search: &mut Search) -> Result<(), GalleryError> {
+        // One for each group, in the groups' order.
+        let (mut stockers, mut vector) = (Vec::new(), Vec::new());
+        store::each_member(db, |member| {
+            let Some(position) = self.group_for(db, &member, search)? else { return Ok(()) };
+            let Group { view, peers, .. } = &search.groups[position];
+            if stockers.len() < search.groups.len() {
+                stockers.insert(position, Stocker::new(peers.model().dimensions()));
+            }
+            if member.vector_into(view, peers.model(), &mut vector)? {
+                stockers[position].push(member.name, &vector);
+            }
+            Ok(())
+        })?;
+        search.groups.iter_mut().zip(stockers).for_each(|(group, stocker)| group.shelves = stocker.finish());
+        Ok(())
+    }
+
+    fn add(&mut self, db: &Connection, member: &Member, search: &mut Search) -> Result<(), GalleryError> {
+        let Some(position) = self.group_for(db, member, search)? else { return Ok(()) };
+        let Group { view, peers, shelves } = &mut search.groups[position];
+        if let Some(vector) = member.vector(view, peers.model())? {
+            shelves.push(member.name, &vector);
+        }
+        Ok(())
+    }
+
+    /// The position of a member's group, which is made if need be. `None` sets apart someone who shares no lead.
+    fn group_for(
         &mut self,
         db: &Connection,
         member: &Member,
         search: &mut Search,
-        vector: &mut Vec<f32>,
-    ) -> Result<(), GalleryError> {
+    ) -> Result<Option<usize>, GalleryError> {
         let Some(view) = search.offer.best_shared(member.offers) else {
             search.apart.extend(member.offers.iter().cloned());
-            return Ok(());
+            return Ok(None);
         };
         // In order of their views, so that the order of enrolment does not matter.
         let position = search.groups.partition_point(|group| group.view < view);
@@ -166,11 +192,7 @@ impl Index {
             let shelves = Shelves::new(peers.model().dimensions());
             search.groups.insert(position, Group { view, peers, shelves });
         }
-        let Group { view, peers, shelves } = &mut search.groups[position];
-        if member.vector_into(view, peers.model(), vector)? {
-            shelves.push(member.name, vector);
-        }
-        Ok(())
+        Ok(Some(position))
     }
 
     /// Follows a write, and reads only the peers and those whom it touched.
@@ -194,7 +216,7 @@ impl Index {
                 if !is_new {
                     search.remove(name);
                 }
-                store::member(db, name, |member| self.add(db, &member, &mut search, &mut Vec::new()))?;
+                store::member(db, name, |member| self.add(db, &member, &mut search))?;
             }
             for group in &mut search.groups {
                 group.peers = self.peers(db, &group.view)?;

@@ -41,7 +41,7 @@ pub use zoo::zoo_as_published;
 /// For the sibling crates alone, and free to change.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::recognition::{Fit, Peers, Ranked, Ranking, RuleBook, Shelves, View, Workspace};
+    pub use crate::recognition::{Fit, Peers, Ranked, Ranking, RuleBook, Shelves, Stocker, View, Workspace};
 }
 
 /// Keeps the README's example compiling.

@@ -1,6 +1,6 @@
 //! The people's rows: who is there, on which leads, and their vectors.
 
-use super::rows::{Result, check_seal, checked, execute, pack, seal, seal_of, select};
+use super::rows::{Result, blob, check_seal, checked, execute, pack, seal, seal_of, select};
 use super::templates::recordings_of;
 use crate::error::OrStorage;
 use crate::{GalleryError, Person, StoredRecording};
@@ -73,20 +73,20 @@ impl Member<'_> {
 
     /// Overwrites `vector` with their [`vector`](Self::vector), and says whether they have one.
     pub fn vector_into(&self, view: &View, model: &Recognizer, vector: &mut Vec<f32>) -> Result<bool> {
-        let found_seal = seal_of(self.name, self.row, [column::EMBEDDING, column::VIEW_EMBEDDING]);
-        check_seal(self.row.get(column::SEAL).or_storage()?, found_seal)?;
+        let (plain, in_view) = (blob(self.row, column::EMBEDDING), blob(self.row, column::VIEW_EMBEDDING));
+        check_seal(self.row.get(column::SEAL).or_storage()?, seal(self.name, [plain, in_view]))?;
         // A plain embedding is stored with two more values than its vector.
-        let (column, extra) = if view.is_plain() {
-            (column::EMBEDDING, 2)
+        let (stored, extra) = if view.is_plain() {
+            (plain, 2)
         } else if !self.offers.iter().any(|offer| offer.covers(view)) {
             return Ok(false);
         } else if text(self.row, column::VIEW_MODEL).is_ok_and(|stored| stored == model.id()) {
-            (column::VIEW_EMBEDDING, 0)
+            (in_view, 0)
         } else {
             let recordings = recordings_of(self.db, self.row.get(column::ID).or_storage()?)?;
             return Ok(vector_of(&recordings, view, model).map(|found| *vector = found).is_some());
         };
-        let values = checked(self.row, column)?;
+        let values = checked(stored)?;
         if values.len() != model.dimensions() + extra {
             return Err(GalleryError::Damaged("an embedding does not fit the model".into()));
         }

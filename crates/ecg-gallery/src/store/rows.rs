@@ -13,16 +13,21 @@ pub(super) fn pack(values: &[f32]) -> Vec<u8> {
     bytes
 }
 
+/// `None` for a column that holds none.
+pub(super) fn blob<'a>(row: &'a Row, column: usize) -> Option<&'a [u8]> {
+    row.get_ref(column).ok()?.as_blob().ok()
+}
+
 /// SQLite does not notice changed bytes inside a blob, so each carries a checksum.
-pub(super) fn checked<'a>(row: &'a Row, column: usize) -> Result<&'a [[u8; 4]]> {
-    let blob = row.get_ref(column).or_storage()?.as_blob().ok().and_then(<[u8]>::split_last_chunk);
+pub(super) fn checked(blob: Option<&[u8]>) -> Result<&[[u8; 4]]> {
+    let blob = blob.and_then(<[u8]>::split_last_chunk);
     let intact = blob.filter(|(bytes, checksum)| crc32fast::hash(bytes).to_le_bytes() == **checksum);
     let (bytes, _) = intact.ok_or_else(|| GalleryError::Damaged("an entry fails its checksum".into()))?;
     Ok(bytes.as_chunks().0)
 }
 
 pub(super) fn unpack(row: &Row, column: usize) -> Result<Vec<f32>> {
-    Ok(checked(row, column)?.iter().map(|&x| f32::from_le_bytes(x)).collect())
+    Ok(checked(blob(row, column))?.iter().map(|&x| f32::from_le_bytes(x)).collect())
 }
 
 /// Ties blobs to a name, through the checksums that they end in.
@@ -39,7 +44,7 @@ pub(super) fn seal<const N: usize>(name: &str, blobs: [Option<&[u8]>; N]) -> u32
 
 /// The [`seal`] of these columns of a row.
 pub(super) fn seal_of<const N: usize>(name: &str, row: &Row, columns: [usize; N]) -> u32 {
-    seal(name, columns.map(|column| row.get_ref(column).ok()?.as_blob().ok()))
+    seal(name, columns.map(|column| blob(row, column)))
 }
 
 pub(super) fn check_seal(stored: u32, found: u32) -> Result<()> {

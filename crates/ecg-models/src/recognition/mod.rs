@@ -31,6 +31,6 @@ pub(crate) use fit::templates_by_person;
 pub(crate) use recipe::Recipe;
 pub use recognizer::Recognizer;
 pub use roster::{Decision, Roster};
-pub use search::Shelves;
+pub use search::{Shelves, Stocker};
 pub use tail::Threshold;
 pub use view::View;

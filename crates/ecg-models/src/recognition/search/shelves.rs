@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use std::sync::Arc;
 
 /// People that are stored together: few enough to stay in the cache while a batch of probes passes over them.
-const SHELF: usize = 1024;
+pub(super) const SHELF: usize = 1024;
 /// A shelf with this many people gets room for all that it can hold.
 const FEW: usize = 32;
-/// The fewest shelves that are worth a thread.
+/// The fewest passes of a probe over a shelf that are worth a thread.
 const SHARE: usize = 8;
 
 /// People and their vectors. A clone is cheap, and a change then copies only the shelf that it touches.
@@ -24,7 +24,7 @@ pub struct Shelves {
 }
 
 #[derive(Clone)]
-struct Shelf {
+pub(super) struct Shelf {
     /// The names end to end, since a million small allocations would cost more than the names.
     names: String,
     name_ends: Vec<usize>,
@@ -34,6 +34,14 @@ struct Shelf {
 impl Shelf {
     fn new(dimensions: usize) -> Self {
         Self { names: String::new(), name_ends: Vec::new(), vectors: Packed::new(dimensions) }
+    }
+
+    /// From the names end to end, where each ends, and the vectors end to end.
+    pub fn filled(dimensions: usize, names: String, name_ends: Vec<usize>, values: &[f32]) -> Self {
+        let mut vectors = Packed::new(dimensions);
+        vectors.reserve_for(name_ends.len());
+        values.chunks_exact(dimensions).for_each(|vector| vectors.push(vector));
+        Self { names, name_ends, vectors }
     }
 
     fn len(&self) -> usize {
@@ -46,7 +54,7 @@ impl Shelf {
     }
 
     fn push(&mut self, name: &str, vector: &[f32]) {
-        // Growing by steps would copy a large gallery once more while it loads.
+        // Growing by steps would copy a shelf several times as it fills.
         if self.len() >= FEW {
             self.vectors.reserve_for(SHELF);
         }
@@ -60,6 +68,12 @@ impl Shelves {
     /// Nobody yet, with vectors of this length.
     pub fn new(dimensions: usize) -> Self {
         Self { dimensions, shelves: Vec::new(), len: 0 }
+    }
+
+    /// All of `shelves` but the last are full.
+    pub(super) fn of(dimensions: usize, shelves: impl Iterator<Item = Shelf>) -> Self {
+        let shelves = Vec::from_iter(shelves.map(Arc::new));
+        Self { dimensions, len: shelves.iter().map(|shelf| shelf.len()).sum(), shelves }
     }
 
     /// How many people there are.
@@ -118,6 +132,10 @@ impl Shelves {
 
     /// For each probe the places and cosines of the `count` nearest people, at least one. It uses all cores.
     pub fn search(&self, probes: &[&[f32]], count: usize) -> Vec<Vec<(usize, f32)>> {
+        // One shelf cannot be shared out, but the probes can.
+        if self.shelves.len() == 1 && probes.len() >= 2 * SHARE {
+            return probes.par_chunks(SHARE).flat_map_iter(|probes| self.search(probes, count)).collect();
+        }
         let start = || {
             let mut all = vec![Best::default(); probes.len()];
             all.iter_mut().for_each(|best| best.restart(count));
