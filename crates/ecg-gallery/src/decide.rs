@@ -1,8 +1,8 @@
 //! Verifying and identifying.
 
-use crate::gallery::map_in_parallel;
 use crate::history::Claim;
 use crate::index::Offer;
+use crate::parallel::map_in_parallel;
 use crate::search::Search;
 use crate::{Candidate, Gallery, GalleryError, Identification, ToTemplate, Verification, store};
 use ecg_features::Refusal;

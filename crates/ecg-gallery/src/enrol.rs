@@ -1,13 +1,14 @@
 //! Enrolling.
 
-use crate::gallery::map_in_parallel;
 use crate::history::{Claim, History};
 use crate::index::Touched;
+use crate::parallel::{map_during, map_in_parallel};
 use crate::store::{self, Prepared};
 use crate::{EnrollOptions, Enrolment, EnrolmentWarning, Gallery, GalleryError, ToTemplate};
+use ecg_features::Refusal;
 use rusqlite::Connection;
 
-/// Recordings of a batch that are held and embedded at a time.
+/// Recordings that are embedded at a time, while as many before them are written.
 const BATCH: usize = 256;
 
 impl Gallery {
@@ -32,18 +33,21 @@ impl Gallery {
         let batch_size = if self.is_fresh() { usize::MAX } else { BATCH };
         let mut next_batch = || {
             let (names, batch): (Vec<_>, Vec<_>) = recordings.by_ref().take(batch_size).unzip();
-            names.iter().try_for_each(|name| Self::check_name(name.as_ref()))?;
-            Ok::<_, GalleryError>(Vec::from_iter(names.into_iter().zip(self.prepare(&batch)?)))
+            names.iter().try_for_each(|name| Self::check_name(name.as_ref())).map(|()| (names, batch))
         };
         // The first batch is mostly the only one, and nobody waits while it is prepared.
-        let mut batch = next_batch()?;
-        batch.first().ok_or(GalleryError::NoRecordings)?;
+        let (mut names, mut prepared) =
+            next_batch().and_then(|(names, batch)| Ok((names, self.prepare(&batch)?)))?;
+        prepared.first().ok_or(GalleryError::NoRecordings)?;
         self.write_enrolment(|db, touched| {
-            while !batch.is_empty() {
-                for (name, recording) in &batch {
-                    self.add(db, name.as_ref(), recording, touched)?;
-                }
-                batch = next_batch()?;
+            while !prepared.is_empty() {
+                let (next_names, next) = next_batch()?;
+                let write = || {
+                    let mut batch = names.iter().zip(prepared);
+                    batch.try_for_each(|(name, own)| self.add(db, name.as_ref(), &own, touched).map(drop))
+                };
+                let next = map_during(write, &next, |recording| self.prepare_one(recording))?;
+                (names, prepared) = (next_names, next.into_iter().collect::<Result<_, _>>()?);
             }
             Ok(())
         })
@@ -93,11 +97,13 @@ impl Gallery {
     }
 
     fn prepare(&self, recordings: &[impl ToTemplate]) -> Result<Vec<Prepared>, GalleryError> {
-        let prepared = map_in_parallel(recordings, |recording| {
-            self.template_of(recording).map(|template| Prepared::new(self.model(), template))
-        });
+        let prepared = map_in_parallel(recordings, |recording| self.prepare_one(recording));
         let check = |prepared: Result<Prepared, _>| self.check_other_names(prepared?);
         prepared.into_iter().map(check).collect()
+    }
+
+    fn prepare_one(&self, recording: &impl ToTemplate) -> Result<Prepared, Refusal> {
+        self.template_of(recording).map(|template| Prepared::new(self.model(), template))
     }
 
     /// Refuses a replay of someone's recording that is presented under another name.

@@ -6,7 +6,6 @@ use crate::{GalleryError, Person, StoredRecording, ToTemplate, store};
 use ecg_features::Refusal;
 use ecg_features::fiducial::BeatTemplate;
 use ecg_models::Recognizer;
-use rayon::prelude::*;
 use rusqlite::Connection;
 
 pub(crate) const MAX_NAME_BYTES: usize = 4096;
@@ -172,11 +171,6 @@ impl Gallery {
             action(db)
         })
     }
-}
-
-/// A single item stays on this thread, which spares it the start of a pool.
-pub(crate) fn map_in_parallel<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync + Send) -> Vec<R> {
-    if items.len() > 1 { items.par_iter().map(work).collect() } else { items.iter().map(work).collect() }
 }
 
 impl std::fmt::Debug for Gallery {

@@ -29,6 +29,7 @@ mod index;
 mod key;
 mod options;
 mod outcome;
+mod parallel;
 mod probe;
 mod rekey;
 mod schema;

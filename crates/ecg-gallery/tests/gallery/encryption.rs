@@ -40,9 +40,9 @@ fn no_file_reveals_anything_at_any_step() {
     // A batch is read while its transaction is open, which shows the journal as a kill would leave it.
     gallery.set_fresh(false);
     let (probe, journal) = (template(0, 3), folder.path().join("people.db-journal"));
-    let batch = (0..300).map(|index| {
+    let batch = (0..600).map(|index| {
         assert!(
-            index < 299 || (journal.metadata().unwrap().len() > 4096 && !reveals_anything(folder.path()))
+            index < 599 || (journal.metadata().unwrap().len() > 4096 && !reveals_anything(folder.path()))
         );
         (NAME, &probe)
     });

@@ -1,7 +1,8 @@
 //! One gallery, shared by threads.
 
 use super::*;
-use std::sync::Barrier;
+use std::sync::{Arc, Barrier, mpsc};
+use std::time::Duration;
 
 #[test]
 fn threads_enrol_and_identify_at_once_and_end_as_one_thread_would() {
@@ -44,4 +45,28 @@ fn an_identification_does_not_wait_for_an_open_transaction() {
         assert_eq!(during.unwrap(), before);
     });
     assert!(gallery.identify(&recording).unwrap().best_match().unwrap().starts_with("new"));
+}
+
+#[test]
+fn a_long_batch_ends_while_every_thread_of_the_pool_waits_for_the_gallery() {
+    let (gallery, (done, ended)) = (Arc::new(gallery_of(0..2)), mpsc::channel());
+    std::thread::spawn(move || {
+        let (recording, (arrive, arrivals)) = (template(50, 0), mpsc::channel());
+        let batch = (0..600).map(|number| {
+            // The last one is drawn inside the transaction.
+            if number == 599 {
+                let (gallery, arrive) = (gallery.clone(), arrive.clone());
+                rayon::spawn_broadcast(move |_| {
+                    arrive.send(()).unwrap();
+                    gallery.people().unwrap();
+                });
+                arrivals.iter().take(rayon::current_num_threads()).for_each(drop);
+            }
+            (format!("new {number}"), &recording)
+        });
+        gallery.enroll_batch(batch).unwrap();
+        done.send(gallery.people().unwrap().len()).unwrap();
+    });
+    // The limit only turns a deadlock into a failure.
+    assert_eq!(ended.recv_timeout(Duration::from_secs(600)), Ok(602));
 }
