@@ -224,9 +224,8 @@ fn flat_runs<T: Sample>(x: &[T], inside: usize, at_ends: usize, runs: &mut Vec<R
 /// Each stretch as a signal of its own, without its offset, at `rate` or else at the signal's rate.
 pub(crate) fn pieces(signal: &Signal, rate: Option<f64>) -> Result<Vec<Signal>, Refusal> {
     let piece = |stretch: Stretch<f64>| {
-        let mut samples = stretch.samples.into_owned();
-        ecg_dsp::scale::centre(&mut samples);
-        let piece = Signal::new(samples, signal.rate())?;
+        let offset = stats::mean(&stretch.samples);
+        let piece = Signal::new(Vec::from_iter(stretch.samples.iter().map(|x| x - offset)), signal.rate())?;
         Ok(match rate {
             Some(rate) if rate != piece.rate() => piece.resample(rate)?,
             _ => piece,

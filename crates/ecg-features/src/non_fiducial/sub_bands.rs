@@ -103,11 +103,13 @@ impl SubBandAutocorrelation {
     /// One row of 720 lags for each component of a window of 720 samples.
     pub fn apply(&self, window: &[f32]) -> Result<Array2<f32>, DspError> {
         let (coefficients, mut scratch) = (self.dwt.decompose(window)?, AutocorrelationScratch::default());
-        let mut features = Array2::zeros((self.components.clone().count(), WINDOW));
-        for (component, row) in self.components.clone().zip(features.rows_mut()) {
+        let mut rows = Vec::with_capacity(self.components.clone().count());
+        for (row, component) in self.components.clone().enumerate() {
+            // A row is zeroed just before its band is merged, which hides the wait for new memory.
+            rows.push([0.0; WINDOW]);
             let band = self.dwt.sub_band(&coefficients, LEVELS + 1 - component)?;
-            self.autocorrelation.apply_into(&band, row.into_slice().unwrap_or_default(), &mut scratch)?;
+            self.autocorrelation.apply_into(&band, &mut rows[row], &mut scratch)?;
         }
-        Ok(features)
+        Ok(rows.into())
     }
 }
