@@ -105,6 +105,18 @@ fn tiny_signals_pass_through_zero_phase_filters() {
 }
 
 #[test]
+fn zero_phase_gives_the_same_in_place_and_into_a_used_buffer() {
+    let (filter, mut used) = (Filter::butterworth(3, Band::Low(9.0), 250.0).unwrap(), vec![f64::NAN; 9]);
+    for len in [5, 30_000, 0, 700] {
+        let mut samples = Vec::from_iter((0..len).map(|i| f64::from(i).sin()));
+        let expected = filter.zero_phase(&samples);
+        filter.zero_phase_into(&samples, &mut used);
+        filter.zero_phase_in_place(&mut samples);
+        assert_eq!((&used, &samples), (&expected, &expected));
+    }
+}
+
+#[test]
 fn autocorrelation_equals_the_direct_sum_for_any_length_and_lags() {
     for (len, lags) in (1..60).flat_map(|len| [(len, 1), (len, len / 2 + 1), (len, len)]) {
         let x: Vec<f64> = (0..len).map(|i| (i as f64 * 1.7).sin() + 0.3).collect();

@@ -134,8 +134,8 @@ impl<T: Sample> LaneTransform<T> {
                 values[row] = [re[row], im[row]];
             }
             let mut factors = [[zero; 2]; 2 * MAX_LANES / SHORT];
-            for i in 0..2 * parts - 1 {
-                factors[i] = load::<S, T>(simd, [table, &table[lanes..]], 2 * lanes * i);
+            for (i, factor) in factors[..2 * parts - 1].iter_mut().enumerate() {
+                *factor = load::<S, T>(simd, [table, &table[lanes..]], 2 * lanes * i);
             }
             let (powers, moduli) = factors.split_at(parts - 1);
             across_parts::<S, _, SPLIT>(&mut values[..lanes], powers);
