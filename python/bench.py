@@ -74,11 +74,12 @@ def report_build() -> None:
 
 
 def report_cores() -> None:
-    heading("a batch of 180 windows", "one core", "two")
-    for work in ("plain", "median", "enrol", "identify"):
-        one, two = (f"cores-{work}-{cores}" for cores in (1, 2))
-        check(np.array_equal(turns().output(one), turns().output(two)), work)
-        print(f"| {work} | {in_turn(turns().side(one), turns().side(two), 41)} |", flush=True)
+    for windows in (180, 1800):
+        heading(f"a batch of {windows} windows", "one core", "two")
+        for work in ("plain", "median", "enrol", "identify"):
+            one, two = (f"cores-{work}-{windows}-{cores}" for cores in (1, 2))
+            check(np.array_equal(turns().output(one), turns().output(two)), work)
+            print(f"| {work} | {in_turn(turns().side(one), turns().side(two), 41)} |", flush=True)
 
 
 def report_decisions() -> None:

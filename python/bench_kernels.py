@@ -69,12 +69,12 @@ def report_kernels(turns: Turns) -> None:
     per_value, per_operation = turns.side("limit-copy", 21)() / (2 * n), turns.side("limit-arithmetic", 21)() / 1e7
     print("\n| work | memory, ms | arithmetic, ms | times the larger |\n|---|---|---|---|")
     for work, values, operations in [
-        ("filter", 4 * n, 2 * 3 * 5 * n),
+        ("filter", 4 * n, 2 * (3 + 2 + 2) * n),
         ("median", 2 * n, 0),
         ("resample", n * (1 + 25 / 36), n * 25 / 36 * 721 / 25),
         ("dwt", 2 * n, 2 * 12 * n),
         ("autocorrelation", n + 3500 * 720, 3500 * 2 * 2.5 * 768 * np.log2(768)),
-        ("beats", n, n / 3 * (2 * 2 * 5 + 21) / 2),
+        ("beats", n, n / 3 * (2 * (3 + 2) + 21) / 2),
         ("read", n * (1 + 3 / 8), 0),
     ]:
         memory, arithmetic = values * per_value, operations * per_operation
