@@ -28,8 +28,10 @@ pub fn map_rows<T: Sample>(
         None => operation(&rows.row(index).to_vec()),
     };
     let first = apply(0)?;
-    let mut output = Array2::zeros((rows.nrows(), first.len()));
-    if let Some(values) = output.as_slice_mut().filter(|values| !values.is_empty()) {
+    // Zeroing on one thread would take a tenth of the time of a quick operation.
+    let mut values = Vec::new();
+    values.par_extend(rayon::iter::repeat_n(T::zero(), rows.nrows() * first.len()));
+    if !values.is_empty() {
         let (head, rest) = values.split_at_mut(first.len());
         head.copy_from_slice(&first);
         rest.par_chunks_mut(first.len()).enumerate().try_for_each(|(index, target)| {
@@ -37,5 +39,5 @@ pub fn map_rows<T: Sample>(
             check_length(target.len(), row.len()).map(|()| target.copy_from_slice(&row))
         })?;
     }
-    Ok(output)
+    Ok(Array2::from_shape_vec((rows.nrows(), first.len()), values).expect("it has a value for each place"))
 }
