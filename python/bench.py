@@ -6,11 +6,11 @@ Builds the command and the latest release, and runs the parts of the benchmarks 
 import functools
 import os
 import re
-import resource
 import shutil
 import subprocess
 import sys
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +18,7 @@ import numpy as np
 from bench_case import RECORD
 from bench_commands import COLUMN, report_column, report_commands, report_million
 from bench_kernels import report_kernels
-from bench_turns import PLAIN, Turns, check, heading, in_turn
+from bench_turns import PLAIN, Side, Turns, all_in_turn, check, heading, in_turn
 
 RELEASE = "cf8e757"
 ROOT = Path(__file__).parent.parent
@@ -28,24 +28,25 @@ OUR_TARGET, RELEASED_TREE = CACHE / "target-bench", CACHE / f"release-{RELEASE}"
 
 def cargo(tree: Path, target: Path, *arguments: str) -> float:
     """Runs cargo, and gives its seconds of processor time."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    subprocess.run(
-        ["cargo", *arguments, "--locked", "--quiet", "--target-dir", target], cwd=tree, env=PLAIN, check=True
+    process = subprocess.Popen(
+        ["cargo", *arguments, "--locked", "--quiet", "--target-dir", target], cwd=tree, env=PLAIN
     )
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        raise SystemExit(f"cargo {' '.join(arguments)} failed in {tree}")
+    return usage.ru_utime + usage.ru_stime
 
 
-def build_ours() -> float:
-    return cargo(ROOT, OUR_TARGET, "build", "--release", "-p", "ecg-cli")
+def build_ours(*options: str) -> float:
+    return cargo(ROOT, OUR_TARGET, "build", "--release", "-p", "ecg-cli", *options)
 
 
-def build_released() -> float:
+def build_released(*options: str) -> float:
     if not RELEASED_TREE.exists():
         archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
         RELEASED_TREE.mkdir(parents=True)
         subprocess.run(["tar", "-x", "-C", RELEASED_TREE], input=archive, check=True)
-    return cargo(RELEASED_TREE, RELEASED_TREE / "target", "build", "--release", "-p", "ecg-cli")
+    return cargo(RELEASED_TREE, RELEASED_TREE / "target", "build", "--release", "-p", "ecg-cli", *options)
 
 
 @functools.cache
@@ -69,17 +70,27 @@ def turns() -> Turns:
 def report_build() -> None:
     for folder in (OUR_TARGET, RELEASED_TREE):
         shutil.rmtree(folder, ignore_errors=True)
-    old, new = build_released() / 60, build_ours() / 60
+    # Side by side on a core each, so that a busy machine slows both.
+    with ThreadPoolExecutor() as threads:
+        builds = [threads.submit(build, "--jobs=1") for build in (build_released, build_ours)]
+    old, new = (build.result() / 60 for build in builds)
     print(f"A clean release build takes {new:.1f} processor-minutes, and took {old:.1f}: {old / new:.2f}x.", flush=True)
+
+
+def on_one_core_and_two(work: str, windows: int) -> tuple[Side, Side]:
+    one, two = (f"cores-{work}-{windows}-{cores}" for cores in (1, 2))
+    check(np.array_equal(turns().output(one), turns().output(two)), work)
+    return turns().side(one), turns().side(two)
 
 
 def report_cores() -> None:
     for windows in (180, 1800):
         heading(f"a batch of {windows} windows", "one core", "two")
-        for work in ("plain", "median", "enrol", "identify"):
-            one, two = (f"cores-{work}-{windows}-{cores}" for cores in (1, 2))
-            check(np.array_equal(turns().output(one), turns().output(two)), work)
-            print(f"| {work} | {in_turn(turns().side(one), turns().side(two), 41)} |", flush=True)
+        plain = on_one_core_and_two("plain", windows)
+        for work in ("median", "enrol", "identify"):
+            # What a second core gives can change within seconds, so the plain loop takes the same turns.
+            found, beside = all_in_turn([on_one_core_and_two(work, windows), plain], 41)
+            print(f"| {work} | {found} |\n| the plain loop beside it | {beside} |", flush=True)
 
 
 def report_decisions() -> None:

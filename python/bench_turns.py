@@ -38,7 +38,16 @@ class Comparison:
 
 
 def in_turn(theirs: Side, ours: Side, pairs: int = 21) -> Comparison:
-    times = [(theirs(), ours()) for _ in range(pairs)]
+    return all_in_turn([(theirs, ours)], pairs)[0]
+
+
+def all_in_turn(comparisons: Sequence[tuple[Side, Side]], pairs: int) -> list[Comparison]:
+    """Several comparisons that take turns with each other too."""
+    rounds = [[(theirs(), ours()) for theirs, ours in comparisons] for _ in range(pairs)]
+    return [summarise(times) for times in zip(*rounds, strict=True)]
+
+
+def summarise(times: Sequence[tuple[float, float]]) -> Comparison:
     their_times, our_times = zip(*times, strict=True)
     return Comparison(statistics.median(their_times), statistics.median(our_times), [a / b for a, b in times])
 
