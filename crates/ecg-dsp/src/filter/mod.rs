@@ -71,6 +71,8 @@ impl<T: Sample> Filter<T> {
     }
 
     /// [`Filter::zero_phase`] into the caller's buffer, whose contents it replaces.
+    /// For the sibling crates alone, and free to change.
+    #[doc(hidden)]
     pub fn zero_phase_into(&self, samples: &[T], output: &mut Vec<T>) {
         output.resize(samples.len(), T::zero());
         self.both_ways(Some(samples), output);
