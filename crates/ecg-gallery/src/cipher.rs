@@ -54,13 +54,10 @@ pub(crate) fn salt(db: &Connection) -> Option<Vec<u8>> {
 
 /// Copies a whole gallery into the empty file at `path`, under another key or none.
 pub(crate) fn copy(db: &Connection, path: &std::path::Path, key: Option<&Key>) -> Result<(), GalleryError> {
-    let name = rusqlite::types::ValueRef::Text(path.as_os_str().as_encoded_bytes());
+    // A path need not be UTF-8, so it is bound as bytes.
+    let name = path.as_os_str().as_encoded_bytes();
     db.execute_batch(QUIET_AND_PRIVATE).or_storage()?;
-    db.execute(
-        "ATTACH ? AS copy KEY ?",
-        (rusqlite::types::ToSqlOutput::Borrowed(name), key.map_or("", Key::text)),
-    )
-    .or_storage()?;
+    db.execute("ATTACH CAST(? AS TEXT) AS copy KEY ?", (name, key.map_or("", Key::text))).or_storage()?;
     let marks = "SELECT * FROM pragma_application_id, pragma_user_version";
     let (id, version): (i32, i32) = db.query_row(marks, [], |row| row.try_into()).or_storage()?;
     // The copy counts only once it is whole, so it needs no journal.
