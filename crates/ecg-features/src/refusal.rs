@@ -71,6 +71,15 @@ pub enum Refusal {
         "a template alone cannot be told from a replay; give the signal, or make the template with its rhythm"
     )]
     NoRhythm,
+    /// A chunk is not at its stream's rate.
+    #[error("a chunk at {found} Hz in a stream at {expected} Hz; resample the chunk, or start a new stream")]
+    #[non_exhaustive]
+    RateMismatch {
+        /// The stream's rate, in hertz.
+        expected: f64,
+        /// The chunk's rate, in hertz.
+        found: f64,
+    },
     /// A setting is out of range.
     #[error(transparent)]
     Setting(#[from] ecg_dsp::DspError),

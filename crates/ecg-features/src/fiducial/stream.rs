@@ -6,9 +6,9 @@
 use super::BeatTemplate;
 use super::beats::Detector;
 use super::template::TemplateMaker;
-use crate::Refusal;
 use crate::stretches::{StretchFinder, check_rate};
-use ecg_dsp::RawSample;
+use crate::{Refusal, usable_ranges};
+use ecg_dsp::{DspError, Leads, RawSample, Sample, Signal, lead_name};
 
 /// Steps of one second that the detector sees, and a template is made of.
 const WINDOW: usize = 12;
@@ -19,6 +19,10 @@ const MAX_BEATS: usize = 6 * (WINDOW + 1);
 /// A template is due after this many beats, or else after this many steps.
 const TEMPLATE_BEATS: usize = 4;
 const TEMPLATE_STEPS: usize = 5;
+/// A lead is still live if its usable signal reaches to within this many seconds of the present.
+const LIVE: f64 = 0.25;
+/// Rates that differ by less than this share are one clock's, measured or rounded twice.
+const SAME_RATE: f64 = 0.001;
 
 /// What a [`BeatStream`] finds. Samples count from the start of the stream.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -34,8 +38,9 @@ pub enum StreamEvent<'a> {
 
 /// Finds beats in chunks of any size, and makes a template every four beats or five seconds.
 ///
-/// A beat is reported one to two seconds after its peak, and three at most. All memory is allocated at the start. A gap, given
-/// as NaN or a flat line, gives refusals; the templates after it hold nothing from before it.
+/// A beat is reported one to two seconds after its peak, and three at most. A gap, given as NaN or a flat line, gives
+/// refusals; the templates after it hold nothing from before it. A stream takes [one lead](Self::new) or
+/// [several](Self::with_leads), and holds twelve seconds of each, however long a chunk is.
 ///
 /// ```
 /// use ecg_features::fiducial::{BeatStream, StreamEvent};
@@ -55,8 +60,17 @@ pub struct BeatStream {
     rate: f64,
     /// Samples from one look at the window to the next.
     step: usize,
-    window: Vec<f64>,
-    /// The window's first sample.
+    /// Empty for one lead without a name.
+    names: Vec<String>,
+    /// The last seconds of each lead.
+    windows: Vec<Vec<f64>>,
+    /// The windows' length at the next look.
+    next_look: usize,
+    /// The lead that the next interleaved value belongs to.
+    next_lead: usize,
+    /// The lead that gives the beats.
+    guide: usize,
+    /// The windows' first sample.
     start: u64,
     /// Earlier beats have been reported.
     reported: u64,
@@ -80,7 +94,11 @@ impl Elapsed {
 }
 
 impl BeatStream {
-    /// A stream of samples at `rate`, from 60 Hz to 100 kHz.
+    /// A stream of one lead at `rate`. All its memory is allocated here.
+    ///
+    /// # Errors
+    ///
+    /// [`Refusal::Rate`] unless `rate` is from 60 Hz to 100 kHz.
     pub fn new(rate: f64) -> Result<Self, Refusal> {
         check_rate(rate)?;
         let (mut stretches, mut detector, mut maker) =
@@ -93,7 +111,11 @@ impl BeatStream {
         Ok(Self {
             rate,
             step,
-            window: Vec::with_capacity(len),
+            names: Vec::new(),
+            windows: vec![Vec::with_capacity(len)],
+            next_look: step,
+            next_lead: 0,
+            guide: 0,
             start: 0,
             reported: 0,
             since_template: Elapsed::default(),
@@ -104,40 +126,122 @@ impl BeatStream {
         })
     }
 
+    /// A stream of these leads at `rate`, whose templates are made [from all of them](BeatTemplate::from_leads).
+    ///
+    /// One lead gives the beats and the moments for templates. If it fails while others are good, one of those takes
+    /// over. Such a stream allocates for each template.
+    ///
+    /// ```
+    /// use ecg_features::fiducial::{BeatStream, StreamEvent};
+    ///
+    /// let live = ecg_io::Simulation::person(1).record_leads(["I", "II"])?;
+    /// let (mut stream, mut leads) = (BeatStream::with_leads(live.names(), live.rate())?, 0);
+    /// for chunk in live.windows(0.1) {
+    ///     stream.push_leads(&chunk, |event| {
+    ///         if let StreamEvent::Template(_, template) = event {
+    ///             leads = template.leads().len();
+    ///         }
+    ///     });
+    /// }
+    /// assert_eq!(leads, 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there is no name, or `rate` is not from 60 Hz to 100 kHz.
+    pub fn with_leads(
+        names: impl IntoIterator<Item = impl Into<String>>,
+        rate: f64,
+    ) -> Result<Self, Refusal> {
+        let names: Vec<String> = names.into_iter().map(Into::into).collect();
+        names.first().ok_or(DspError::Empty)?;
+        Ok(Self { windows: vec![Vec::new(); names.len()], names, ..Self::new(rate)? })
+    }
+
     /// Whether templates come [with their rhythm](BeatTemplate::from_signal_with_rhythm). Each then allocates.
     pub fn keep_rhythm(&mut self, keep: bool) {
         self.maker.keeps_rhythm = keep;
     }
 
     /// Takes the next samples, and gives `report` whatever they complete. They may be integer counts or floats.
-    pub fn push<T: RawSample>(&mut self, mut samples: &[T], mut report: impl FnMut(StreamEvent<'_>)) {
-        while !samples.is_empty() {
-            let (now, later) = samples.split_at(samples.len().min(self.step - self.window.len() % self.step));
-            self.window.extend(now.iter().map(|x| x.into_f64()));
-            samples = later;
-            if self.window.len().is_multiple_of(self.step) {
-                self.examine(self.window.len() - self.step, &mut report);
+    ///
+    /// Several leads come interleaved: a frame holds one value of each, in the order of their names. A packet may end
+    /// anywhere, even within a frame.
+    pub fn push<T: RawSample>(&mut self, samples: &[T], mut report: impl FnMut(StreamEvent<'_>)) {
+        for sample in samples {
+            self.windows[self.next_lead].push(sample.into_f64());
+            self.next_lead += 1;
+            if self.next_lead == self.windows.len() {
+                self.next_lead = 0;
+                self.look_if_due(&mut report);
             }
-            if self.window.len() == WINDOW * self.step {
-                self.window.drain(..self.step);
-                self.start += self.step as u64;
+        }
+    }
+
+    /// Takes the next samples of each lead by its name, and gives `report` whatever they complete. A stream of one lead
+    /// without a name takes the chunk's first.
+    ///
+    /// A lead that `chunk` lacks counts as missing for that long, as does the rest of a frame that [`push`](Self::push)
+    /// left open. A chunk whose rate is more than 0.1% off the stream's is reported with [`Refusal::RateMismatch`], and
+    /// counts as a gap of as many samples as it has.
+    pub fn push_leads<T: Sample>(&mut self, chunk: &Leads<T>, mut report: impl FnMut(StreamEvent<'_>)) {
+        self.close_frame(&mut report);
+        let fits = (chunk.rate() / self.rate - 1.0).abs() <= SAME_RATE;
+        if !fits {
+            let refusal = Refusal::RateMismatch { expected: self.rate, found: chunk.rate() };
+            report(StreamEvent::Refused(self.start + self.len() as u64, &refusal));
+        }
+        let (mut done, len) = (0, chunk.signals()[0].samples().len());
+        while done < len {
+            let (held, part) = (self.len(), done..len.min(done + self.next_look - self.len()));
+            for (lead, window) in self.windows.iter_mut().enumerate() {
+                match self.names.get(lead).map_or(chunk.signals().first(), |name| chunk.lead(name)) {
+                    Some(own) if fits => window.extend(own.samples()[part.clone()].iter().map(|x| x.widen())),
+                    _ => window.resize(held + part.len(), f64::NAN),
+                }
             }
+            done = part.end;
+            self.look_if_due(&mut report);
         }
     }
 
     /// Ends the stream, and reports the beats of its last seconds.
     pub fn finish(mut self, mut report: impl FnMut(StreamEvent<'_>)) {
-        self.examine(self.window.len(), &mut report);
+        self.close_frame(&mut report);
+        self.examine(self.len(), &mut report);
+    }
+
+    fn len(&self) -> usize {
+        self.windows[0].len()
+    }
+
+    fn close_frame(&mut self, report: &mut dyn FnMut(StreamEvent<'_>)) {
+        while self.next_lead > 0 {
+            self.push(&[f64::NAN], &mut *report);
+        }
+    }
+
+    #[inline]
+    fn look_if_due(&mut self, report: &mut dyn FnMut(StreamEvent<'_>)) {
+        if self.len() == self.next_look {
+            self.examine(self.len() - self.step, report);
+            if self.len() == WINDOW * self.step {
+                self.windows.iter_mut().for_each(|window| drop(window.drain(..self.step)));
+                self.start += self.step as u64;
+            }
+            self.next_look = self.len() + self.step;
+        }
     }
 
     /// Reports the new beats before sample `settled` of the window, and then a template if one is due.
     fn examine(&mut self, settled: usize, report: &mut dyn FnMut(StreamEvent<'_>)) {
-        let (len, same_beat) = (self.window.len(), (SAME_BEAT * self.rate) as u64);
-        let mut outcome = self.stretches.find(&self.window, self.rate).err().unwrap_or(Refusal::Interrupted);
+        let (window, same_beat) = (&self.windows[self.guide], (SAME_BEAT * self.rate) as u64);
+        let mut outcome = Err(self.stretches.find(window, self.rate).err().unwrap_or(Refusal::Interrupted));
         self.since_template.steps += 1;
         for stretch in &self.stretches.found {
-            let is_mended = self.stretches.bridge(&self.window, stretch, &mut self.mended);
-            let samples = if is_mended { &self.mended } else { &self.window[stretch.clone()] };
+            let is_mended = self.stretches.bridge(window, stretch, &mut self.mended);
+            let samples = if is_mended { &self.mended } else { &window[stretch.clone()] };
             let chain = self.detector.find(samples);
             // A beat that the last look passed over still counts, if it is only just late.
             let fresh = settled.saturating_sub(2 * self.step)..settled;
@@ -149,20 +253,67 @@ impl BeatStream {
                     self.since_template.beats += 1;
                 }
             }
-            if stretch.end + self.step / 4 >= len && self.since_template.is_due() {
+            let is_live = stretch.end + self.step / 4 >= window.len();
+            if is_live && self.names.is_empty() && self.since_template.is_due() {
                 self.maker.add(samples, chain.peaks);
-                match self.maker.finish() {
-                    Ok((template, _)) => {
-                        self.since_template = Elapsed::default();
-                        return report(StreamEvent::Template(self.start + len as u64, &template));
-                    }
-                    Err(refusal) => outcome = refusal,
-                }
+                outcome = self.maker.finish().map(|(template, _)| template);
             }
         }
         if self.since_template.is_due() {
             self.since_template = Elapsed::default();
-            report(StreamEvent::Refused(self.start + len as u64, &outcome));
+            let end = self.start + window.len() as u64;
+            match if self.names.is_empty() { outcome } else { self.template_of_leads() } {
+                Ok(template) => report(StreamEvent::Template(end, &template)),
+                Err(refusal) => report(StreamEvent::Refused(end, &refusal)),
+            }
         }
+    }
+
+    /// The template of all leads, back to where the longest-lived last broke off. A guide that it leaves out is replaced.
+    fn template_of_leads(&mut self) -> Result<BeatTemplate, Refusal> {
+        let signals = self.windows.iter().map(|window| Signal::new(&window[..], self.rate));
+        let leads = Leads::new(self.names.iter().zip(signals.collect::<Result<Vec<_>, _>>()?))?;
+        let live_since = |signal: &Signal| {
+            let last = usable_ranges(signal).ok()?.pop()?;
+            ((self.len() - last.end) as f64 <= LIVE * self.rate).then_some(last.start)
+        };
+        let start = leads.signals().iter().filter_map(live_since).min().ok_or(Refusal::Interrupted)?;
+        let live = leads.between(start as f64 / self.rate, f64::INFINITY)?;
+        let template = BeatTemplate::of_leads(&live, self.maker.keeps_rhythm)?;
+        let is_good = |name: &String| !template.left_out().contains(&lead_name::canonical(name));
+        if !is_good(&self.names[self.guide]) {
+            self.guide = self.names.iter().position(is_good).unwrap_or(self.guide);
+        }
+        Ok(template)
+    }
+}
+
+/// The earlier name for a stream of several leads. Use [`BeatStream::with_leads`] and [`BeatStream::push_leads`].
+#[derive(Debug)]
+pub struct LeadStream(BeatStream);
+
+impl LeadStream {
+    /// As [`BeatStream::with_leads`].
+    ///
+    /// # Errors
+    ///
+    /// If there is no name, or `rate` is not from 60 Hz to 100 kHz.
+    pub fn new(names: impl IntoIterator<Item = impl Into<String>>, rate: f64) -> Result<Self, Refusal> {
+        BeatStream::with_leads(names, rate).map(Self)
+    }
+
+    /// As [`BeatStream::keep_rhythm`].
+    pub fn keep_rhythm(&mut self, keep: bool) {
+        self.0.keep_rhythm(keep);
+    }
+
+    /// As [`BeatStream::push_leads`].
+    pub fn push<T: Sample>(&mut self, chunk: &Leads<T>, report: impl FnMut(StreamEvent<'_>)) {
+        self.0.push_leads(chunk, report);
+    }
+
+    /// As [`BeatStream::finish`].
+    pub fn finish(self, report: impl FnMut(StreamEvent<'_>)) {
+        self.0.finish(report);
     }
 }
