@@ -26,7 +26,7 @@ const PACED: [&str; 4] = ["102", "104", "107", "217"];
 
 type Change = fn(Signal, &mut ChaCha8Rng) -> Result<Signal, DspError>;
 
-const CHANGES: [(&str, Change); 6] = [
+const CHANGES: [(&str, Change); 12] = [
     ("cropped", |signal, _| Ok(signal)),
     ("another gain, offset and polarity", |signal, _| mapped(&signal, |x| 500.0 - 37.0 * x)),
     ("at 128 Hz", |signal, _| signal.resample(128.0)),
@@ -36,9 +36,19 @@ const CHANGES: [(&str, Change); 6] = [
         // Twelve uniform values add up to nearly a normal one.
         mapped(&signal, |x| x + deviation * (0..12).map(|_| random.random_range(-0.5..0.5)).sum::<f64>())
     }),
-    ("3% slower", |signal, _| Signal::new(signal.samples(), 0.97 * signal.rate())),
-    ("3% faster", |signal, _| Signal::new(signal.samples(), 1.03 * signal.rate())),
+    ("3% slower", |signal, _| at_speed(&signal, 0.97)),
+    ("3% faster", |signal, _| at_speed(&signal, 1.03)),
+    ("at 0.8 times the speed", |signal, _| at_speed(&signal, 0.8)),
+    ("at 0.9 times the speed", |signal, _| at_speed(&signal, 0.9)),
+    ("at 0.95 times the speed", |signal, _| at_speed(&signal, 0.95)),
+    ("at 1.05 times the speed", |signal, _| at_speed(&signal, 1.05)),
+    ("at 1.1 times the speed", |signal, _| at_speed(&signal, 1.1)),
+    ("at 1.25 times the speed", |signal, _| at_speed(&signal, 1.25)),
 ];
+
+fn at_speed(signal: &Signal, speed: f64) -> Result<Signal, DspError> {
+    Signal::new(signal.samples(), speed * signal.rate())
+}
 
 fn mapped(signal: &Signal, change: impl FnMut(f64) -> f64) -> Result<Signal, DspError> {
     Signal::new(Vec::from_iter(signal.samples().iter().copied().map(change)), signal.rate())

@@ -18,8 +18,6 @@ pub mod non_fiducial;
 #[doc(hidden)]
 pub mod papers;
 mod refusal;
-// For `ecg-gallery` alone, and free to change.
-#[doc(hidden)]
 pub mod rhythm;
 // For `ecg-models` alone, and free to change.
 #[doc(hidden)]

@@ -1,4 +1,4 @@
-//! A rhythm as a gallery stores it.
+//! A rhythm as it is stored.
 
 use super::{MARKS, Pulse, Rhythm};
 use crate::sealed::{BytesError, Format};
@@ -18,6 +18,10 @@ impl Rhythm {
     }
 
     /// Undoes [`to_bytes`](Self::to_bytes).
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are not a rhythm's, are damaged, or are of a newer version.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, BytesError> {
         let mut reader = FORMAT.reader(bytes)?;
         let time_noise = reader.number()?;
@@ -25,6 +29,7 @@ impl Rhythm {
         // A loop of one beat is refused, and so is never stored.
         Ok(Self {
             pulses: reader.values()?.as_chunks().0.iter().map(pulse).collect(),
+            at_speeds: Vec::new(),
             time_noise,
             is_one_beat: false,
         })

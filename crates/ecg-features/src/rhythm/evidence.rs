@@ -26,7 +26,10 @@ pub(super) fn of(pairs: &[Pair], misses: usize, time_noise: f64) -> f64 {
     let unexplained = times.first[0] * (1.0 - times.correlation(0).powi(2)).max(0.0);
     let disagreement = (unexplained / free_values).sqrt().max(FINEST_TIME);
     // A beat's time is as surprising as its interval differs from the one before.
-    let change = |three: &[Pair]| (three[2][1].time - 2.0 * three[1][1].time + three[0][1].time).abs();
+    // It is taken at the signal's own speed, as the disagreement is.
+    let stretch = (times.first[0] / times.second[0]).sqrt();
+    let change =
+        |three: &[Pair]| stretch * (three[2][1].time - 2.0 * three[1][1].time + three[0][1].time).abs();
     let spread = pairs.windows(3).map(|three| change(three).clamp(FINEST_TIME, WIDEST_CHANGE)).sum::<f64>()
         / free_values;
     let excess = (disagreement / time_noise.max(FINEST_TIME)).max(1.0);

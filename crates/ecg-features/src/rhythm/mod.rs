@@ -1,11 +1,29 @@
-//! A recording's exact sequence of beats, which a living heart never repeats.
+//! Telling a replayed recording from a fresh one, by its exact sequence of beats, which a living heart never repeats.
 //!
 //! Cropping, gain, offset, rate, polarity and a little noise leave that sequence as it is, and another speed only
-//! stretches it. So a replay is found in three steps:
+//! stretches it. A replay is found at 0.8 to 1.25 times its speed.
 //!
-//! 1. `search` looks through all remembered beats for a few intervals like a few of the signal's.
-//! 2. From there, `pairs` matches beat with beat in both directions, for as long as their times agree.
-//! 3. `evidence` says how unlikely it is that two different recordings agree so well.
+//! ```
+//! use ecg_dsp::Signal;
+//! use ecg_features::{fiducial::BeatTemplate, rhythm::Rhythms};
+//!
+//! # let record = |day| ecg_io::Simulation::person(1).day(day).record().map(|r| r.into_signal());
+//! let (monday, friday) = (record(0)?, record(4)?);
+//! let replay = Signal::new(monday.samples(), 1.1 * monday.rate())?;
+//! let rhythm_of = |signal| BeatTemplate::from_signal_with_rhythm(signal).ok()?.rhythm().cloned();
+//! let [monday, friday, replay] = [&monday, &friday, &replay].map(|signal| rhythm_of(signal).unwrap());
+//!
+//! let seen: Rhythms = monday.parts().map(|part| (1, part)).collect();
+//! assert!(seen.is_repeated_by(&replay, &[]));
+//! assert!(friday.check_is_alive().is_ok() && !seen.is_repeated_by(&friday, &[]));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+// A replay is found in three steps:
+//
+// 1. `search` looks through all remembered beats for a few intervals like a few of the signal's, which tell its speed.
+// 2. From there, `pairs` matches beat with beat in both directions, for as long as their times agree.
+// 3. `evidence` says how unlikely it is that two different recordings agree so well.
 
 mod bytes;
 mod evidence;
@@ -16,6 +34,7 @@ pub use search::Rhythms;
 
 use crate::Refusal;
 use ecg_dsp::stats;
+use std::ops::Range;
 
 /// Fewer beats say too little to tell a replay.
 const MIN_BEATS: usize = 5;
@@ -36,14 +55,25 @@ const MAX_MARK: f64 = 2.5;
 /// A beat's height, and the steps between its six levels.
 const MARKS: usize = 6;
 
+/// A replay at another speed has its waves elsewhere, so levels are measured for this many speeds. Neighbours differ
+/// by this much as a logarithm, which reaches from 0.8 to 1.25 times the speed.
+const SPEEDS: usize = 9;
+const SPEED_STEP: f64 = 0.056;
+const OWN_SPEED: usize = SPEEDS / 2;
+
+/// For each speed, how many times as long a replay takes as its original.
+pub(crate) fn time_scales() -> [f64; SPEEDS] {
+    std::array::from_fn(|speed| ((OWN_SPEED as f64 - speed as f64) * SPEED_STEP).exp())
+}
+
 /// One beat as it was measured.
 pub(crate) struct Measured {
     /// In seconds.
     pub time: f64,
     /// How much taller its QRS complex is than the template's, as a share.
     pub height: f64,
-    /// How far six parts of the beat lie above the template.
-    pub levels: [f64; MARKS],
+    /// How far six parts of the beat lie above the template, if it is a replay at each speed.
+    pub levels: [[f64; MARKS]; SPEEDS],
 }
 
 /// One beat as it is compared.
@@ -61,10 +91,13 @@ pub(crate) struct Noise {
     pub height: f64,
 }
 
-/// The beats of one recording.
+/// The time, height and shape of each beat of one recording. [`BeatTemplate::rhythm`](crate::fiducial::BeatTemplate::rhythm)
+/// gives it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Rhythm {
     pulses: Vec<Pulse>,
+    /// The pulses with the marks that their original had, if they are a replay at each speed. These are never stored.
+    at_speeds: Vec<Vec<Pulse>>,
     /// The standard deviation that noise gives to a time.
     time_noise: f64,
     is_one_beat: bool,
@@ -74,40 +107,49 @@ impl Rhythm {
     pub(crate) fn new(mut beats: Vec<Measured>, noise: Noise) -> Self {
         // Alignment can move two close peaks past each other.
         beats.dedup_by(|next, beat| next.time <= beat.time);
-        let mut pulses =
+        // Wander moves neighbouring levels together, and leaves the steps between them alone.
+        let value = |Measured { height, levels, .. }: &Measured, speed: usize, mark: usize| {
+            if mark == 0 { *height } else { levels[speed][mark] - levels[speed][mark - 1] }
+        };
+        let unmarked =
             Vec::from_iter(beats.iter().map(|beat| Pulse { time: beat.time, marks: [0.0; MARKS] }));
+        let mut at_speeds = vec![unmarked; SPEEDS];
         for mark in 0..MARKS {
-            // Wander moves neighbouring levels together, and leaves the steps between them alone.
-            let value = |beat: &Measured| {
-                if mark == 0 { beat.height } else { beat.levels[mark] - beat.levels[mark - 1] }
-            };
-            let median_of = |value: &dyn Fn(&Measured) -> f64| {
-                stats::median(&mut Vec::from_iter(beats.iter().map(value)))
-            };
-            let usual = median_of(&value);
-            let unit = median_of(&|beat| (value(beat) - usual).abs()).max(f64::MIN_POSITIVE);
-            for (pulse, beat) in pulses.iter_mut().zip(&beats) {
-                pulse.marks[mark] = ((value(beat) - usual) / unit).clamp(-MAX_MARK, MAX_MARK) as f32;
+            let mut values = Vec::from_iter(beats.iter().map(|beat| value(beat, OWN_SPEED, mark)));
+            let usual = stats::median(&mut values);
+            values.iter_mut().for_each(|value| *value = (*value - usual).abs());
+            let unit = stats::median(&mut values).max(f64::MIN_POSITIVE);
+            for (speed, pulses) in at_speeds.iter_mut().enumerate() {
+                for (pulse, beat) in pulses.iter_mut().zip(&beats) {
+                    pulse.marks[mark] =
+                        ((value(beat, speed, mark) - usual) / unit).clamp(-MAX_MARK, MAX_MARK) as f32;
+                }
             }
         }
-        Self { pulses, time_noise: noise.time, is_one_beat: is_one_beat(&beats, noise) }
+        let (pulses, is_one_beat) = (at_speeds[OWN_SPEED].clone(), is_one_beat(&beats, noise));
+        Self { pulses, at_speeds, time_noise: noise.time, is_one_beat }
     }
 
-    /// The rhythm in parts of a bounded length; most have one.
-    pub fn parts(&self) -> impl Iterator<Item = Self> {
+    fn spans(&self) -> impl Iterator<Item = Range<usize>> {
         let starts = (0..self.pulses.len().saturating_sub(OVERLAP).max(1)).step_by(PART - OVERLAP);
-        starts.map(|start| Self {
-            pulses: self.pulses[start..self.pulses.len().min(start + PART)].into(),
-            ..*self
-        })
+        starts.map(|start| start..self.pulses.len().min(start + PART))
     }
 
-    /// Refuses a rhythm that is too short to judge, or is a loop of one beat or of one stretch.
+    /// The rhythm as it is remembered: in parts of at most 256 beats, which overlap a little. Most have one.
+    pub fn parts(&self) -> impl Iterator<Item = Self> {
+        self.spans().map(|span| Self { pulses: self.pulses[span].into(), at_speeds: Vec::new(), ..*self })
+    }
+
+    /// Checks the rhythm by itself, before it is compared with remembered ones.
+    ///
+    /// # Errors
+    ///
+    /// [`Refusal::TooFewBeats`] for fewer than five beats, and [`Refusal::Loop`] for a loop of one beat or of one stretch.
     pub fn check_is_alive(&self) -> Result<(), Refusal> {
         if self.pulses.len() < MIN_BEATS {
             return Err(Refusal::TooFewBeats { found: self.pulses.len(), needed: MIN_BEATS });
         }
-        if self.is_one_beat || self.parts().any(search::repeats_itself) { Err(Refusal::Loop) } else { Ok(()) }
+        if self.is_one_beat || search::repeats_itself(self) { Err(Refusal::Loop) } else { Ok(()) }
     }
 }
 

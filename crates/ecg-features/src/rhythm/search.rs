@@ -1,27 +1,31 @@
 //! Looking for a rhythm among remembered ones.
 
 use super::pairs::{self, Pair};
-use super::{MIN_BEATS, Pulse, Rhythm, evidence};
-use fearless_simd::{Level, dispatch};
+use super::{MIN_BEATS, OWN_SPEED, Pulse, Rhythm, SPEED_STEP, SPEEDS, evidence};
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use std::ops::Range;
 
 /// A seed is the intervals in a row that begin a match. Of more than a few seeds, every second is tried.
 const MAX_SEED: usize = 4;
 const FEW_SEEDS: usize = 8;
 /// A shorter seed fits many places by chance, so its beats' levels must also correlate this well.
 const MIN_SEED_CORRELATION: f32 = 0.5;
-/// The most by which a replay's speed may differ, as a logarithm.
-const MAX_SPEED_CHANGE: f32 = 0.045;
 /// A seed's intervals may disagree by this many seconds, and by so many times the noise of a beat's time.
 const SEED_TOLERANCE: f64 = 0.0015;
 const SEED_TOLERANCE_BY_NOISE: f64 = 2.5;
 const MAX_SEED_TOLERANCE: f64 = 0.007;
 /// The evidence that a replay needs, beyond what makes up for the number of places that were tried.
-const MARGIN: f64 = 6.0;
+const MARGIN: f64 = 8.0;
+/// And what one at another speed needs on top, since fresh beats fit some speed more often than their own.
+const OTHER_SPEED_MARGIN: f64 = 3.0;
 /// Places that are screened together.
-const BLOCK: usize = 64;
+const BLOCK: usize = 16;
 
-/// Remembered rhythms, each with a number of the caller's, laid out for searching.
-#[derive(Default)]
+/// Says whether a seed may match a rhythm of some number at some place.
+type Eligible<'a> = &'a dyn Fn(usize, i64, usize) -> bool;
+
+/// Remembered rhythms, laid out for searching. Collect it from [parts](Rhythm::parts), each with a number of your own.
+#[derive(Debug, Default)]
 pub struct Rhythms {
     /// All their beats, end to end.
     pulses: Vec<Pulse>,
@@ -50,24 +54,28 @@ impl FromIterator<(i64, Rhythm)> for Rhythms {
 }
 
 /// Whether a rhythm's later beats repeat its earlier ones.
-pub(super) fn repeats_itself(rhythm: Rhythm) -> bool {
-    let remembered = Rhythms::from_iter([(0, rhythm.clone())]);
-    remembered.has_match(&rhythm, |seed, _, place| place < seed)
+pub(super) fn repeats_itself(rhythm: &Rhythm) -> bool {
+    rhythm.spans().zip(rhythm.parts()).any(|(span, part)| {
+        Rhythms::from_iter([(0, part)]).has_match(rhythm, span, &|seed, _, place| place < seed)
+    })
 }
 
 impl Rhythms {
     /// Whether `rhythm` repeats a part of any of these, other than those with the `ignored` numbers.
+    ///
+    /// Give it the rhythm as its template has it. One of its [parts](Rhythm::parts), or one read from bytes, lacks what
+    /// tells most replays at another speed.
     pub fn is_repeated_by(&self, rhythm: &Rhythm, ignored: &[i64]) -> bool {
-        self.has_match(rhythm, |_, id, _| !ignored.contains(&id))
+        self.has_match(rhythm, 0..rhythm.pulses.len(), &|_, id, _| !ignored.contains(&id))
     }
 
-    /// `counts` says whether a seed may match a rhythm of some number at some place.
-    fn has_match(&self, rhythm: &Rhythm, counts: impl Fn(usize, i64, usize) -> bool) -> bool {
+    /// Whether the beats in `span` repeat any of these.
+    fn has_match(&self, rhythm: &Rhythm, span: Range<usize>, eligible: Eligible) -> bool {
         // One misplaced beat must leave a seed whole on one side of it, even in a short rhythm.
-        self.has_match_from::<MAX_SEED>(rhythm, &counts)
-            || match rhythm.pulses.len() {
-                ..10 => self.has_match_from::<2>(rhythm, &counts),
-                10..13 => self.has_match_from::<3>(rhythm, &counts),
+        self.has_match_from::<MAX_SEED>(rhythm, span.clone(), eligible)
+            || match span.len() {
+                ..10 => self.has_match_from::<2>(rhythm, span, eligible),
+                10..13 => self.has_match_from::<3>(rhythm, span, eligible),
                 _ => false,
             }
     }
@@ -75,9 +83,12 @@ impl Rhythms {
     fn has_match_from<const SEED: usize>(
         &self,
         rhythm: &Rhythm,
-        counts: &dyn Fn(usize, i64, usize) -> bool,
+        span: Range<usize>,
+        eligible: Eligible,
     ) -> bool {
-        let (own, intervals) = (&rhythm.pulses, Vec::from_iter(log_intervals(&rhythm.pulses)));
+        let at_speeds: [_; SPEEDS] =
+            std::array::from_fn(|speed| &rhythm.at_speeds.get(speed).unwrap_or(&rhythm.pulses)[span.clone()]);
+        let (own, intervals) = (at_speeds[OWN_SPEED], Vec::from_iter(log_intervals(at_speeds[OWN_SPEED])));
         let needed = MARGIN + ((self.pulses.len() + self.ends.len() * own.len()) as f64).ln();
         let tolerance =
             (SEED_TOLERANCE + SEED_TOLERANCE_BY_NOISE * rhythm.time_noise).min(MAX_SEED_TOLERANCE);
@@ -87,15 +98,20 @@ impl Rhythms {
         for (start, seed) in seeds.step_by(step) {
             let as_share = tolerance * SEED as f64 / (own[start + SEED].time - own[start].time);
             places.clear();
-            dispatch!(Level::new(), _simd => self.screen::<SEED>(seed, as_share as f32, &mut places));
+            dispatch!(Level::new(), simd => self.screen::<_, SEED>(simd, seed, as_share as f32, &mut places));
             for &place in &places {
+                let log_speed =
+                    (0..SEED).map(|i| self.log_intervals[place + i] - seed[i]).sum::<f32>() / SEED as f32;
+                let speed = (f64::from(log_speed) / SPEED_STEP + OWN_SPEED as f64 + 0.5).floor() as isize;
+                let Some(&own) = at_speeds.get(speed as usize) else { continue };
+                let needed = needed + if speed as usize == OWN_SPEED { 0.0 } else { OTHER_SPEED_MARGIN };
                 if SEED < MAX_SEED && !have_like_levels(&own[start..=start + SEED], &self.pulses[place..]) {
                     continue;
                 }
                 let number = self.ends.partition_point(|&(_, end)| end <= place);
                 let (first, (id, end)) =
                     (number.checked_sub(1).map_or(0, |before| self.ends[before].1), self.ends[number]);
-                if !counts(start, id, place) {
+                if !eligible(start, id, place) {
                     continue;
                 }
                 let misses =
@@ -108,21 +124,29 @@ impl Rhythms {
         false
     }
 
-    /// Appends the places whose intervals are the seed's at about the same speed, to within a `tolerance` share.
+    /// Appends the places whose intervals are the seed's at any speed, to within a `tolerance` share.
     #[inline(always)]
-    fn screen<const SEED: usize>(&self, seed: &[f32], tolerance: f32, places: &mut Vec<usize>) {
-        let seed: [f32; SEED] = std::array::from_fn(|i| seed[i]);
-        for first in (0..self.pulses.len()).step_by(BLOCK) {
-            let intervals = &self.log_intervals[first..][..BLOCK + SEED];
-            let mut fits = [false; BLOCK];
-            for (place, fits) in fits.iter_mut().enumerate() {
-                let differences: [f32; SEED] = std::array::from_fn(|i| intervals[place + i] - seed[i]);
-                let speed = differences.iter().sum::<f32>() / SEED as f32;
-                let spread = differences.iter().map(|x| (x - speed) * (x - speed)).sum::<f32>() / SEED as f32;
-                *fits = (speed.abs() < MAX_SPEED_CHANGE) & (spread < tolerance * tolerance);
+    fn screen<S: Simd, const SEED: usize>(
+        &self,
+        simd: S,
+        seed: &[f32],
+        tolerance: f32,
+        places: &mut Vec<usize>,
+    ) {
+        let (seed, most) = (&seed[..SEED], SEED as f32 * tolerance * tolerance);
+        for (block, intervals) in self.log_intervals.windows(BLOCK + SEED).step_by(BLOCK).enumerate() {
+            // The speed adds the same to every difference, so it drops out of their variance.
+            let first = f32x16::from_slice(simd, &intervals[..BLOCK]);
+            let [mut sum, mut squares] = [f32x16::splat(simd, -0.0); 2];
+            for i in 1..SEED {
+                let difference =
+                    f32x16::from_slice(simd, &intervals[i..i + BLOCK]) - first - (seed[i] - seed[0]);
+                (sum, squares) = (sum + difference, difference.mul_add(difference, squares));
             }
-            if fits != [false; BLOCK] {
-                places.extend((first..).zip(fits).filter_map(|(place, fits)| fits.then_some(place)));
+            let mut fits = squares.simd_lt(sum.mul_add(sum * (1.0 / SEED as f32), most)).to_bitmask();
+            while fits != 0 {
+                places.push(block * BLOCK + fits.trailing_zeros() as usize);
+                fits &= fits - 1;
             }
         }
     }

@@ -2,15 +2,17 @@
 
 use super::BeatTemplate;
 use super::average::{Average, Qrs, aligned, cut};
-use super::posture::{CORE, QRS};
-use crate::rhythm::{Measured, Noise, Rhythm};
+use super::posture::QRS;
+use crate::rhythm::{Measured, Noise, Rhythm, time_scales};
 use ecg_dsp::{scale, stats};
 
 const R: usize = BeatTemplate::R;
 const QRS_LEN: usize = QRS.end - QRS.start;
-/// Where the parts begin whose levels are noted: two before the QRS complex and four after it.
-const PARTS: [usize; 6] = [R - 56, R - 38, R + 22, R + 42, R + 62, R + 82];
-const PART_LEN: usize = 18;
+/// How far from R the parts begin whose levels are noted: two before the QRS complex and four after it.
+const PARTS: [f64; 6] = [-56.0, -38.0, 22.0, 42.0, 62.0, 82.0];
+const PART_LEN: f64 = 18.0;
+/// Holds all parts of a beat, however it is stretched.
+const SPAN: std::ops::Range<usize> = R - 72..R + 128;
 /// Where a QRS complex is measured that is not there, to see what noise alone does to a measurement.
 const SHAMS: [usize; 2] = [R + 22, R + 62];
 
@@ -25,16 +27,25 @@ pub(super) fn rhythm(trace: &[f64], peaks: &[usize], average: &Average) -> Rhyth
     let amount_of =
         |shape: &Qrs, part: &[f64]| stats::dot(&part[..QRS_LEN], shape) / stats::dot(shape, shape);
 
+    let after_r = |samples: f64| ((R - SPAN.start) as f64 + samples).round() as usize;
+    let parts =
+        time_scales().map(|by| PARTS.map(|part| [part, part + PART_LEN].map(|edge| after_r(by * edge))));
+
     let (mut sham_times, mut sham_heights) = (Vec::new(), Vec::new());
     let measure = |&peak: &usize| {
         let position = aligned(trace, (peak as f64 + average.shift).round() as usize, &qrs);
-        let mut rest: [f64; CORE.end - CORE.start] = cut(trace, position, CORE.start);
-        rest.iter_mut().zip(&typical[CORE]).for_each(|(x, typical)| *x -= typical);
-        let from = |sample: usize| &rest[sample - CORE.start..];
+        let mut rest: [f64; SPAN.end - SPAN.start] = cut(trace, position, SPAN.start);
+        rest.iter_mut().zip(&typical[SPAN]).for_each(|(x, typical)| *x -= typical);
+        let from = |sample: usize| &rest[sample - SPAN.start..];
         sham_times.extend(SHAMS.map(|sham| amount_of(&slope, from(sham)) / BeatTemplate::RATE));
         sham_heights.extend(SHAMS.map(|sham| amount_of(&qrs, from(sham))));
-        let levels = PARTS.map(|part| average.sign * stats::mean(&from(part)[..PART_LEN]));
-        Measured { time: position / BeatTemplate::RATE, height: amount_of(&qrs, from(QRS.start)), levels }
+        let height = amount_of(&qrs, from(QRS.start));
+        // With running sums, each level takes one subtraction.
+        (1..rest.len()).for_each(|i| rest[i] += rest[i - 1]);
+        let level = |[start, end]: [usize; 2]| {
+            average.sign * (rest[end - 1] - rest[start - 1]) / (end - start) as f64
+        };
+        Measured { time: position / BeatTemplate::RATE, height, levels: parts.map(|parts| parts.map(level)) }
     };
     let beats = peaks.iter().map(measure).collect();
     Rhythm::new(beats, Noise { time: stats::deviation(&sham_times), height: stats::deviation(&sham_heights) })

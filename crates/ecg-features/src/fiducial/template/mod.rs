@@ -119,8 +119,7 @@ impl BeatTemplate {
         Examined::new(signal)?.template_by(&mut TemplateMaker::new(signal.rate())?)
     }
 
-    /// For `ecg-gallery` alone, and free to change.
-    #[doc(hidden)]
+    /// What [tells a replay](crate::rhythm), if the template was made [with it](Self::from_signal_with_rhythm).
     pub fn rhythm(&self) -> Option<&Rhythm> {
         self.rhythm.as_ref()
     }
