@@ -12,6 +12,10 @@ fn contiguous<T: Sample>(view: ArrayView1<'_, T>) -> Cow<'_, [T]> {
 }
 
 /// [`running_median`] of a view.
+///
+/// # Errors
+///
+/// As [`running_median`].
 pub fn running_median_array<T: Sample>(
     samples: ArrayView1<'_, T>,
     window: f64,
@@ -43,6 +47,10 @@ impl<T: Sample> Filter<T> {
 
 impl<T: Sample> Resampler<T> {
     /// [`Resampler::apply`] of a view.
+    ///
+    /// # Errors
+    ///
+    /// As [`Autocorrelation::apply`].
     pub fn apply_array(&self, samples: ArrayView1<'_, T>) -> Array1<T> {
         self.apply(&contiguous(samples)).into()
     }
@@ -57,11 +65,19 @@ impl<T: Sample> Autocorrelation<T> {
 
 impl<T: Sample> Dct<T> {
     /// [`Dct::forward`] of a view.
+    ///
+    /// # Errors
+    ///
+    /// If the view is not of the planned length.
     pub fn forward_array(&self, samples: ArrayView1<'_, T>) -> Result<Array1<T>, DspError> {
         self.forward(&contiguous(samples)).map(Array1::from)
     }
 
     /// [`Dct::inverse`] of a view.
+    ///
+    /// # Errors
+    ///
+    /// If the view is not of the planned length.
     pub fn inverse_array(&self, coefficients: ArrayView1<'_, T>) -> Result<Array1<T>, DspError> {
         self.inverse(&contiguous(coefficients)).map(Array1::from)
     }
@@ -69,17 +85,29 @@ impl<T: Sample> Dct<T> {
 
 impl<T: Sample> Dwt<T> {
     /// [`Dwt::decompose`] of a view. The bands differ in length, so they form no array.
+    ///
+    /// # Errors
+    ///
+    /// If the view is empty.
     pub fn decompose_array(&self, samples: ArrayView1<'_, T>) -> Result<Decomposition<T>, DspError> {
         self.decompose(&contiguous(samples))
     }
 
     /// [`Dwt::sub_bands`] of a view, with a row for each band.
+    ///
+    /// # Errors
+    ///
+    /// If the view is empty.
     pub fn sub_bands_array(&self, samples: ArrayView1<'_, T>) -> Result<Array2<T>, DspError> {
         let bands = self.sub_bands(&contiguous(samples))?;
         Ok(Array2::from_shape_fn((bands.len(), samples.len()), |(band, sample)| bands[band][sample]))
     }
 
     /// [`Dwt::denoise`] of a view.
+    ///
+    /// # Errors
+    ///
+    /// If the view is empty.
     pub fn denoise_array(
         &self,
         samples: ArrayView1<'_, T>,

@@ -16,6 +16,10 @@ use rayon::prelude::*;
 /// assert_eq!(batch::map_rows(windows.view(), |row| Ok(resampler.apply(row)))?.dim(), (100, 500));
 /// # Ok::<(), ecg_dsp::DspError>(())
 /// ```
+///
+/// # Errors
+///
+/// If `operation` fails on a row, or its results differ in length.
 pub fn map_rows<T: Sample>(
     rows: ArrayView2<'_, T>,
     operation: impl Fn(&[T]) -> Result<Vec<T>, DspError> + Sync,

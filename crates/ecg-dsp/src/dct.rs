@@ -17,6 +17,10 @@ pub struct Dct<T = f64> {
 
 impl<T: Sample> Dct<T> {
     /// Plans the transform of `len` samples.
+    ///
+    /// # Errors
+    ///
+    /// If `len` is not from 1 to 2^28.
     pub fn new(len: usize) -> Result<Self, DspError> {
         check_transform_length(len)?;
         Ok(crate::precompiled!(Dct::plan as fn(usize) -> Dct<T>)(len))
@@ -27,6 +31,10 @@ impl<T: Sample> Dct<T> {
     }
 
     /// The coefficients of `samples`.
+    ///
+    /// # Errors
+    ///
+    /// If `samples` is not of the planned length.
     pub fn forward(&self, samples: &[T]) -> Result<Vec<T>, DspError> {
         let mut values = self.scaled(samples)?;
         self.plan.process_dct2(&mut values);
@@ -35,6 +43,10 @@ impl<T: Sample> Dct<T> {
     }
 
     /// The samples that have these coefficients.
+    ///
+    /// # Errors
+    ///
+    /// If `coefficients` is not of the planned length.
     pub fn inverse(&self, coefficients: &[T]) -> Result<Vec<T>, DspError> {
         let mut values = self.scaled(coefficients)?;
         values[0] *= T::of(std::f64::consts::SQRT_2);

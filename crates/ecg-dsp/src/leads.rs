@@ -25,6 +25,11 @@ impl Leads {
     /// assert_eq!(leads.signals()[1].samples(), [10.0, 20.0, 30.0]);
     /// # Ok::<(), ecg_dsp::DspError>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there is no name or no frame, the packet ends within a frame, two names are the same, or `rate` is not
+    /// positive and finite.
     pub fn from_interleaved(
         packet: &[impl RawSample],
         names: impl IntoIterator<Item = impl Into<String>>,
@@ -40,6 +45,10 @@ impl Leads {
 
 impl<T: Sample> Leads<T> {
     /// Joins signals of one rate and length under their names, which must differ.
+    ///
+    /// # Errors
+    ///
+    /// If there is no lead, the signals differ in rate or length, or two names are the same in any letter case.
     pub fn new(leads: impl IntoIterator<Item = (impl Into<String>, Signal<T>)>) -> Result<Self, DspError> {
         let (names, signals): (Vec<String>, Vec<_>) =
             leads.into_iter().map(|(name, signal)| (name.into(), signal)).unzip();
@@ -63,6 +72,11 @@ impl<T: Sample> Leads<T> {
     }
 
     /// Leads from an array with a row for each name. Pass `view.t()` for a column each.
+    ///
+    /// # Errors
+    ///
+    /// If the array is empty or has not one row for each name, two names are the same, or `rate` is not positive and
+    /// finite.
     pub fn from_view(
         samples: ArrayView2<'_, T>,
         names: impl IntoIterator<Item = impl Into<String>>,
@@ -107,7 +121,11 @@ impl<T: Sample> Leads<T> {
         self.signals[0].duration()
     }
 
-    /// The part from `start` to `end` seconds, cut to what exists. Fails if nothing is left.
+    /// The part from `start` to `end` seconds, cut to what exists.
+    ///
+    /// # Errors
+    ///
+    /// As [`Signal::between`].
     pub fn between(&self, start: f64, end: f64) -> Result<Self, DspError> {
         let signals =
             self.signals.iter().map(|signal| signal.between(start, end)).collect::<Result<_, _>>()?;

@@ -44,6 +44,10 @@ pub struct Resampler<T = f64> {
 
 impl<T: Sample> Resampler<T> {
     /// Plans a change from rate `from` to rate `to`, in hertz. Past its ends the signal counts as zero.
+    ///
+    /// # Errors
+    ///
+    /// If a rate is not positive and finite, or one is more than 8,192 times the other.
     pub fn new(from: f64, to: f64) -> Result<Self, DspError> {
         check_rate(from)?;
         check_rate(to)?;

@@ -24,13 +24,21 @@ impl Signal {
     /// assert_eq!(signal.samples(), [2048.0, 2051.0, 2047.0]);
     /// # Ok::<(), ecg_dsp::DspError>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`Signal::new`].
     pub fn from_raw(samples: &[impl RawSample], rate: f64) -> Result<Self, DspError> {
         Self::new(Vec::from_iter(samples.iter().map(|x| x.into_f64())), rate)
     }
 }
 
 impl<T: Sample> Signal<T> {
-    /// Joins samples to their rate in hertz. Fails without samples or with an impossible rate.
+    /// Joins samples to their rate in hertz.
+    ///
+    /// # Errors
+    ///
+    /// If there are no samples, or `rate` is not positive and finite.
     pub fn new(samples: impl Into<Vec<T>>, rate: f64) -> Result<Self, DspError> {
         check_rate(rate)?;
         let samples = samples.into();
@@ -38,6 +46,10 @@ impl<T: Sample> Signal<T> {
     }
 
     /// Like [`Signal::new`], from an `ndarray` view of any stride.
+    ///
+    /// # Errors
+    ///
+    /// As [`Signal::new`].
     pub fn from_view(samples: ArrayView1<'_, T>, rate: f64) -> Result<Self, DspError> {
         Self::new(samples.to_vec(), rate)
     }
@@ -84,7 +96,11 @@ impl<T: Sample> Signal<T> {
         self
     }
 
-    /// The part from `start` to `end` seconds, cut to what exists. Fails if nothing is left.
+    /// The part from `start` to `end` seconds, cut to what exists.
+    ///
+    /// # Errors
+    ///
+    /// If `start` is negative, `end` lies before it, either is NaN, or no sample lies between them.
     pub fn between(&self, start: f64, end: f64) -> Result<Self, DspError> {
         check_range("the start", start, 0.0..=f64::MAX, "zero or more seconds")?;
         check_range("the end", end, start..=f64::INFINITY, "later than the start")?;
@@ -101,6 +117,10 @@ impl<T: Sample> Signal<T> {
 
     /// The signal at another rate. Unlike a bare [`Resampler`], it keeps an offset out of the filter,
     /// so raw counts get neither ripple nor drooping edges.
+    ///
+    /// # Errors
+    ///
+    /// If `rate` is not positive and finite, or is over 8,192 times higher or lower than the signal's.
     pub fn resample(&self, rate: f64) -> Result<Self, DspError> {
         let resampler = Resampler::new(self.rate, rate)?.with_boundary(Boundary::Constant);
         let offset = Some(stats::mean(&self.samples)).filter(|mean| mean.is_finite()).unwrap_or(T::zero());
@@ -111,6 +131,10 @@ impl<T: Sample> Signal<T> {
     }
 
     /// The signal less its running median over `window` seconds.
+    ///
+    /// # Errors
+    ///
+    /// If a sample is not finite, or `window` is negative or over ten million samples.
     pub fn remove_baseline(&self, window: f64) -> Result<Self, DspError> {
         let mut samples = running_median(&self.samples, window, self.rate)?;
         samples.iter_mut().zip(&self.samples).for_each(|(baseline, &x)| *baseline = x - *baseline);

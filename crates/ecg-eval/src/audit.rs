@@ -67,7 +67,7 @@ pub struct Audit {
     recordings: Vec<Fingerprint>,
 }
 
-fn scramble(value: f64) -> u64 {
+fn hash(value: f64) -> u64 {
     let bits = (value.to_bits() ^ value.to_bits() >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     bits ^ bits >> 29
 }
@@ -91,9 +91,9 @@ impl Audit {
         let (mut whole, mut rolling, mut runs, oldest) =
             (0u64, 0u64, Vec::new(), BASE.wrapping_pow(RUN as u32));
         for (index, &x) in samples.iter().enumerate() {
-            let leaving = index.checked_sub(RUN).map_or(0, |old| scramble(samples[old]).wrapping_mul(oldest));
-            whole = whole.wrapping_mul(BASE).wrapping_add(scramble(x));
-            rolling = rolling.wrapping_mul(BASE).wrapping_add(scramble(x)).wrapping_sub(leaving);
+            let leaving = index.checked_sub(RUN).map_or(0, |old| hash(samples[old]).wrapping_mul(oldest));
+            whole = whole.wrapping_mul(BASE).wrapping_add(hash(x));
+            rolling = rolling.wrapping_mul(BASE).wrapping_add(hash(x)).wrapping_sub(leaving);
             if index >= RUN && (rolling >> 40) % SPARSITY == 0 && varied(&samples[index + 1 - RUN..=index]) {
                 runs.push(rolling);
             }

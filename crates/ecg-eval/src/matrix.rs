@@ -36,6 +36,10 @@ impl ScoreMatrix {
     }
 
     /// Adds a probe of `person`, who may be a stranger, with one score for each enrolled person.
+    ///
+    /// # Errors
+    ///
+    /// If there is not one score for each enrolled person.
     pub fn push(&mut self, person: &str, scores: Vec<f64>) -> Result<(), EvalError> {
         if scores.len() != self.people.len() {
             return Err(EvalError::WrongLength { expected: self.people.len(), found: scores.len() });
@@ -127,6 +131,10 @@ impl ScoreMatrix {
     }
 
     /// Every pair of a probe and a person as a verification attempt.
+    ///
+    /// # Errors
+    ///
+    /// As [`Scores::new`].
     pub fn scores(&self) -> Result<Scores, EvalError> {
         let (mut genuine, mut impostor) = (Vec::new(), Vec::new());
         for probe in &self.probes {

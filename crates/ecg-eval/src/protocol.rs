@@ -128,6 +128,10 @@ impl Protocol {
     }
 
     /// Splits `items`, in which each person's recordings are in order of time.
+    ///
+    /// # Errors
+    ///
+    /// If the protocol finds nothing to enrol, or nothing to probe with.
     pub fn split(&self, items: &[Item]) -> Result<Split, EvalError> {
         let (mut enrolment, mut probes, mut first_session) = (Vec::new(), Vec::new(), HashMap::new());
         for (index, item) in items.iter().enumerate() {

@@ -73,7 +73,11 @@ impl OperatingPoint {
 }
 
 impl Scores {
-    /// Fails without a genuine attempt, or without an impostor attempt that has a score.
+    /// The scores of the genuine attempts and of the impostor attempts.
+    ///
+    /// # Errors
+    ///
+    /// If there is no genuine attempt, or no impostor attempt that has a score.
     pub fn new(genuine: Vec<f64>, impostor: Vec<f64>) -> Result<Self, EvalError> {
         match (Class::new(genuine), Class::new(impostor)) {
             (genuine, _) if genuine.attempts() == 0 => Err(EvalError::EmptyClass("genuine")),

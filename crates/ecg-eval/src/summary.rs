@@ -46,6 +46,10 @@ impl ScoreMatrix {
 
     /// One probe for each `count` consecutive probes of a person, with the mean of their scores. A group is
     /// refused only if all of it is, and a person's last group may be smaller.
+    ///
+    /// # Errors
+    ///
+    /// Never, since every probe of a matrix has one score for each person.
     pub fn fused(&self, count: usize) -> Result<Self, EvalError> {
         let mut fused = self.with_probes([]);
         for group in

@@ -33,6 +33,11 @@ pub(crate) struct Stretch<'a, T: Sample> {
 ///
 /// Left out are missing samples, flat lines of 1.5 s or more (0.5 s at either end), artefacts ten times the
 /// usual height, and what remains between them if shorter than 1.5 s. Faults of up to 50 ms are bridged.
+///
+/// # Errors
+///
+/// If the rate is not from 60 Hz to 100 kHz, or the signal is flat or missing throughout, or has no unbroken stretch of
+/// 1.5 s.
 pub fn usable_ranges<T: Sample>(signal: &Signal<T>) -> Result<Vec<Range<usize>>, Refusal> {
     let mut finder = StretchFinder::default();
     finder.find(signal.samples(), signal.rate()).map(|()| finder.found)
@@ -235,6 +240,10 @@ pub(crate) fn pieces(signal: &Signal, rate: Option<f64>) -> Result<Vec<Signal>, 
 }
 
 /// Each [usable range](usable_ranges) at 250 Hz, filtered without delay to the band from `low` to `high` hertz.
+///
+/// # Errors
+///
+/// As [`usable_ranges`], and unless `low` and `high` rise between 0 and 125 Hz.
 pub fn band_passed(signal: &Signal, low: f64, high: f64) -> Result<Vec<Signal>, Refusal> {
     let filter = ecg_dsp::Filter::butterworth(3, ecg_dsp::Band::Pass(low, high), 250.0)?;
     let filtered = |piece: &Signal| Ok(Signal::new(filter.zero_phase(piece.samples()), piece.rate())?);

@@ -54,6 +54,10 @@ impl ReadOptions {
     /// assert_eq!(leads.lead("I").map(|lead| lead.samples()[1]), Some(0.5));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read), and if the file lacks a lead that was asked for.
     pub fn read_leads(&self, path: impl AsRef<Path>) -> Result<LeadRecording, ReadError> {
         let path = path.as_ref();
         let first = self.for_listing().read(path)?;
@@ -83,6 +87,10 @@ impl ReadOptions {
     }
 
     /// [`stream_text`](Self::stream_text) for the leads that [`read_leads`](Self::read_leads) would give.
+    ///
+    /// # Errors
+    ///
+    /// As [`stream_text`](Self::stream_text), and if the text lacks a lead that was asked for.
     pub fn stream_text_leads<E: From<ReadError>>(
         &self,
         mut text: impl Read,

@@ -11,12 +11,22 @@ use std::io::Read;
 use std::path::Path;
 
 /// The first ECG lead of a file that states its rate. [`ReadOptions`] reads any other, and keeps warnings.
+///
+/// # Errors
+///
+/// As [`ReadOptions::read`], and so also if the file states no rate.
 pub fn read(path: impl AsRef<Path>) -> Result<Signal, ReadError> {
     ReadOptions::new().read(path).map(Recording::into_signal)
 }
 
 impl ReadOptions {
     /// Reads a file. A WFDB record is named by its header, its signal file or their common stem.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be opened, is empty, truncated, malformed, too large or of an unsupported format; if it lacks
+    /// the lead; or if the options leave its rate or its decimal mark unknown. The error names the file, and its
+    /// [kind](ReadErrorKind) the cause.
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Recording, ReadError> {
         let (path, mut sink) = (path.as_ref(), Sink::holding(self.max_samples.unwrap_or(MAX_SAMPLES)));
         let about = self.read_into(path, &mut sink)?;
@@ -39,6 +49,10 @@ impl ReadOptions {
     /// assert_eq!(seconds, 2.0);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read), or the first error of `visit`. Earlier chunks may have been given by then.
     pub fn stream<E: From<ReadError>>(
         &self,
         path: impl AsRef<Path>,
@@ -50,6 +64,11 @@ impl ReadOptions {
     /// [`stream`](Self::stream) for text from a pipe or a socket. After the first 512 rows, which settle the
     /// columns, each sample is passed on as soon as it has arrived. Coarse stamps may need more rows to tell the
     /// rate, and the rows after a jump in time wait until it shows whether that was jitter.
+    ///
+    /// # Errors
+    ///
+    /// If the text cannot be read, is empty or malformed, lacks the lead or leaves its rate unknown; or the first error
+    /// of `visit`. Earlier chunks may have been given by then.
     pub fn stream_text<E: From<ReadError>>(
         &self,
         mut text: impl Read,

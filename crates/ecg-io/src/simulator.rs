@@ -145,12 +145,21 @@ impl Simulation {
         (waves, draw((56.0, 84.0), 0.07))
     }
 
-    /// Generates the recording. Fails if a setting is out of range.
+    /// Generates the recording.
+    ///
+    /// # Errors
+    ///
+    /// If the heart rate is not from 20 to 250 a minute, the noise from 0 to 1,000 mV, the rate from 1 Hz to 100 kHz,
+    /// or the length from one sample to 500 million.
     pub fn record(&self) -> Result<SimulatedRecording, DspError> {
         self.record_lead(0)
     }
 
     /// Generates these of the twelve standard leads. Lead I is what [`record`](Self::record) gives.
+    ///
+    /// # Errors
+    ///
+    /// As [`record`](Self::record), and if there is no name, or one is repeated or not standard.
     pub fn record_leads(&self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Leads, DspError> {
         let signal = |number: usize| self.record_lead(number).map(SimulatedRecording::into_signal);
         let lead = |name: String| {

@@ -90,6 +90,10 @@ impl<T: Sample> LongTransform<T> {
 
 impl<T: Sample> Autocorrelation<T> {
     /// Plans lags `0..lags` for signals of `len` samples.
+    ///
+    /// # Errors
+    ///
+    /// If `len` is not from 1 to 2^28, or `lags` is not from 1 to `len`.
     pub fn new(len: usize, lags: usize) -> Result<Self, DspError> {
         check_transform_length(len)?;
         check_range("the number of lags", lags as f64, 1.0..=len as f64, "from 1 to the signal's length")?;
@@ -106,6 +110,10 @@ impl<T: Sample> Autocorrelation<T> {
     }
 
     /// The autocorrelation at each planned lag, not normalised.
+    ///
+    /// # Errors
+    ///
+    /// If `samples` is not of the planned length.
     pub fn apply(&self, samples: &[T]) -> Result<Vec<T>, DspError> {
         let mut output = vec![T::zero(); self.lags];
         self.apply_into(samples, &mut output, &mut AutocorrelationScratch::default())?;
@@ -113,6 +121,10 @@ impl<T: Sample> Autocorrelation<T> {
     }
 
     /// [`Autocorrelation::apply`] without allocation; `output` holds one value a lag.
+    ///
+    /// # Errors
+    ///
+    /// If `samples` or `output` is not of the planned length.
     pub fn apply_into(
         &self,
         samples: &[T],

@@ -28,11 +28,20 @@ pub struct Filter<T = f64> {
 
 impl<T: Sample> Filter<T> {
     /// A Butterworth filter with `order` prototype poles (1 to 24), so twice as many for a pass or stop band.
+    ///
+    /// # Errors
+    ///
+    /// If `order` is not from 1 to 24, `rate` is not positive and finite, a corner is not between zero and half the
+    /// rate, or the corners of a band do not rise.
     pub fn butterworth(order: usize, band: Band, rate: f64) -> Result<Self, DspError> {
         Ok(Self { sections: design::butterworth(order, band, rate)?.into_iter().map(Section::new).collect() })
     }
 
     /// A notch at `frequency` that is `width` hertz wide at -3 dB.
+    ///
+    /// # Errors
+    ///
+    /// If `rate` is not positive and finite, or `frequency` or `width` is not between zero and half of it.
     pub fn notch(frequency: f64, width: f64, rate: f64) -> Result<Self, DspError> {
         Ok(Self { sections: vec![Section::new(design::notch(frequency, width, rate)?)] })
     }

@@ -20,6 +20,10 @@ const MIN_WINDOWS_FOR_NETWORK: usize = 2;
 /// assert_eq!(smooth, [1.0, 2.0, 3.0, 3.0]);
 /// # Ok::<(), ecg_dsp::DspError>(())
 /// ```
+///
+/// # Errors
+///
+/// If a sample is not finite, `rate` is not positive and finite, or `window` is negative or over ten million samples.
 pub fn running_median<T: Sample>(samples: &[T], window: f64, rate: f64) -> Result<Vec<T>, DspError> {
     check_rate(rate)?;
     check_range("the window", window, 0.0..=1e7 / rate, "from zero seconds to ten million samples long")?;

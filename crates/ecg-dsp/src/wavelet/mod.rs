@@ -59,6 +59,10 @@ pub enum Shrinkage {
 impl<T: Sample> Dwt<T> {
     /// Plans `levels` levels (1 to 32) with [`Boundary::Symmetric`]. A signal may be short for its levels;
     /// its coarse bands then consist mostly of boundary extension.
+    ///
+    /// # Errors
+    ///
+    /// If `levels` is not from 1 to 32.
     pub fn new(wavelet: &Wavelet, levels: usize) -> Result<Self, DspError> {
         check_range("the number of levels", levels as f64, 1.0..=32.0, "1 to 32")?;
         Ok(Self { bank: Bank::new(wavelet), levels, boundary: Boundary::default() })
@@ -72,6 +76,10 @@ impl<T: Sample> Dwt<T> {
     }
 
     /// The coefficients of a signal that is not empty.
+    ///
+    /// # Errors
+    ///
+    /// If `samples` is empty.
     pub fn decompose(&self, samples: &[T]) -> Result<Decomposition<T>, DspError> {
         if samples.is_empty() {
             return Err(DspError::Empty);
@@ -93,12 +101,19 @@ impl<T: Sample> Dwt<T> {
     }
 
     /// The signal that these coefficients stand for, at its original length.
-    /// Fails if they come from a plan of another shape.
+    ///
+    /// # Errors
+    ///
+    /// If the coefficients come from a plan of another shape.
     pub fn reconstruct(&self, coefficients: &Decomposition<T>) -> Result<Vec<T>, DspError> {
         self.check_shape(coefficients).map(|()| self.merge_bands(coefficients, None))
     }
 
     /// The part of the signal that one band, counted from 0, stands for.
+    ///
+    /// # Errors
+    ///
+    /// If `band` is above the number of levels, or the coefficients come from a plan of another shape.
     pub fn sub_band(&self, coefficients: &Decomposition<T>, band: usize) -> Result<Vec<T>, DspError> {
         check_range("the band", band as f64, 0.0..=self.levels as f64, "at most the number of levels")?;
         self.check_shape(coefficients).map(|()| self.merge_bands(coefficients, Some(band)))
@@ -115,6 +130,10 @@ impl<T: Sample> Dwt<T> {
     }
 
     /// One signal for each band, in the bands' order. They add up to the input.
+    ///
+    /// # Errors
+    ///
+    /// If `samples` is empty.
     pub fn sub_bands(&self, samples: &[T]) -> Result<Vec<Vec<T>>, DspError> {
         let coefficients = self.decompose(samples)?;
         Ok((0..=self.levels).map(|band| self.merge_bands(&coefficients, Some(band))).collect())
@@ -122,6 +141,10 @@ impl<T: Sample> Dwt<T> {
 
     /// Removes white noise with the universal threshold, `sigma * sqrt(2 ln n)`, where `sigma` is the median
     /// magnitude of the finest details over 0.6745.
+    ///
+    /// # Errors
+    ///
+    /// If `samples` is empty.
     pub fn denoise(&self, samples: &[T], shrinkage: Shrinkage) -> Result<Vec<T>, DspError> {
         let mut coefficients = self.decompose(samples)?;
         let mut finest: Vec<T> = coefficients.bands[self.levels].iter().map(|&c| c.abs()).collect();

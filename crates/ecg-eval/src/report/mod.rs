@@ -55,6 +55,10 @@ impl Report {
 
     /// Adds an evaluation with its settings and any warning: figures with intervals, DET, CMC, score
     /// distributions, confusion matrix and the worst people.
+    ///
+    /// # Errors
+    ///
+    /// If `matrix` has no genuine attempt, or no impostor attempt that has a score.
     pub fn add(
         &mut self,
         heading: &str,

@@ -24,6 +24,10 @@ fn sum(rows: &[Vec<f64>], len: usize) -> Vec<f64> {
 /// A beat reaches from before P to after T, with its T wave stretched to one heart rate. Each mean is scaled to -1..1 and decomposed over
 /// six levels, and the 128 finest details are set to zero. The groups are spread evenly over the recording,
 /// and overlap if it has fewer than `count * group` beats.
+///
+/// # Errors
+///
+/// As [`usable_ranges`](crate::usable_ranges), and if the signal has fewer than `group` whole beats.
 pub fn cycle_coefficients(signal: &Signal, count: usize, group: usize) -> Result<Vec<Vec<f32>>, Refusal> {
     stretched_cycles_of(&cycle_beats(signal)?, count, group)
 }
@@ -106,6 +110,10 @@ fn haar_coefficients<'a>(groups: impl Iterator<Item = &'a [Vec<f64>]>) -> Result
 /// and a deviation of one.
 ///
 /// Each interval is first brought to the mean length by linear interpolation.
+///
+/// # Errors
+///
+/// If `peaks` mark no interval of `samples`.
 pub fn global_shape(samples: &[f64], peaks: &[usize], len: usize) -> Result<Vec<f32>, Refusal> {
     let mut shape = interpolate::stretch(&sum_of_intervals(samples, peaks, interpolate::stretch)?.0, len);
     scale::standardise(&mut shape);

@@ -12,6 +12,10 @@ use std::sync::OnceLock;
 /// It works from 60 Hz up and to 300 beats a minute, whatever the gain, offset and polarity, in time linear in the
 /// signal's length. Pacing spikes are not counted. Noise gives no beats; [`Examined`] also tells where that is, and has
 /// the most beat-like peaks in it.
+///
+/// # Errors
+///
+/// As [`usable_ranges`](crate::usable_ranges).
 pub fn detect_beats<T: Sample>(signal: &Signal<T>) -> Result<Vec<usize>, Refusal> {
     Ok(Examined::new(signal)?.into_beats().into_peaks())
 }
@@ -36,7 +40,11 @@ pub struct Examined<'a, T: Sample = f64> {
 }
 
 impl<'a, T: Sample> Examined<'a, T> {
-    /// Finds the stretches and the beats. A signal with no usable stretch is refused.
+    /// Finds the stretches and the beats.
+    ///
+    /// # Errors
+    ///
+    /// As [`usable_ranges`](crate::usable_ranges).
     pub fn new(signal: &'a Signal<T>) -> Result<Self, Refusal> {
         let (samples, mut scanner) = (signal.samples(), Scanner::new(signal.rate())?);
         while scanner.next_window().end < samples.len() {

@@ -83,6 +83,10 @@ pub struct BeatFinder {
 
 impl BeatFinder {
     /// For samples at `rate`, from 60 Hz to 100 kHz.
+    ///
+    /// # Errors
+    ///
+    /// [`Refusal::Rate`] unless `rate` is from 60 Hz to 100 kHz.
     pub fn new(rate: f64) -> Result<Self, Refusal> {
         Ok(Self { scanner: Scanner::new(rate)?, window: Vec::new() })
     }
@@ -103,7 +107,11 @@ impl BeatFinder {
         }
     }
 
-    /// Ends the recording. It is refused if none of it is usable.
+    /// Ends the recording.
+    ///
+    /// # Errors
+    ///
+    /// If the recording is flat or missing throughout, or has no unbroken stretch of 1.5 s.
     pub fn finish(mut self) -> Result<Beats, Refusal> {
         self.scanner.scan(&self.window, true);
         self.scanner.finish()

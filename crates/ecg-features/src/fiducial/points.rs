@@ -39,6 +39,10 @@ impl PointSequence {
 }
 
 /// A recording as sequences of about ten seconds, each with at least three whole beats.
+///
+/// # Errors
+///
+/// As [`usable_ranges`](crate::usable_ranges), and if no sequence has three whole beats.
 pub fn point_sequences(signal: &Signal, method: Delineation) -> Result<Vec<PointSequence>, Refusal> {
     point_sequences_of(&point_beats(signal)?, method)
 }

@@ -16,6 +16,10 @@ const MIN_TYPICAL_BEATS: usize = 5;
 /// The signal is denoised with `rbio3.7` and loses its one-second running median. A beat reaches from
 /// one R peak to the next, and is scaled to 100 samples from 0 to 1. A window is admitted if its heart rate is
 /// under 90 a minute and five of its beats correlate above 0.98 with their mean.
+///
+/// # Errors
+///
+/// As [`usable_ranges`](crate::usable_ranges), and if no stretch has ten whole beats.
 pub fn signature_windows(signal: &Signal) -> Result<Vec<Option<Vec<f32>>>, Refusal> {
     signatures_of(&Heartbeats::find(signal)?)
 }

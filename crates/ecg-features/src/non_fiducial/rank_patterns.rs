@@ -12,6 +12,10 @@ use ecg_dsp::DspError;
 /// assert_eq!(ecg_features::non_fiducial::rank_patterns(&[1.0, 2.0, 3.0, 0.0], 1, 2)?, [0.0, 0.0, 0.5, 0.5]);
 /// # Ok::<(), ecg_dsp::DspError>(())
 /// ```
+///
+/// # Errors
+///
+/// If `bits` is not from 1 to 16, `distance` is zero, or not one word fits in `samples`.
 pub fn rank_patterns(samples: &[f64], distance: usize, bits: usize) -> Result<Vec<f32>, DspError> {
     word_frequencies(samples, distance, distance, bits)
 }

@@ -36,6 +36,10 @@ impl BlindWindows {
     pub const LEN: usize = 720;
 
     /// Prepares a recording that has at least two usable seconds in a row.
+    ///
+    /// # Errors
+    ///
+    /// As [`usable_ranges`](crate::usable_ranges), and if no stretch is two seconds long.
     pub fn new(signal: &Signal) -> Result<Self, Refusal> {
         Self::of_pieces(pieces(signal, None)?)
     }
@@ -88,6 +92,10 @@ pub struct SubBandAutocorrelation {
 
 impl SubBandAutocorrelation {
     /// Components 1 to 8 are the details from finest to coarsest, and 9 is the approximation.
+    ///
+    /// # Errors
+    ///
+    /// If `components` is empty, or not within 1 to 9.
     pub fn new(components: RangeInclusive<usize>) -> Result<Self, DspError> {
         if components.is_empty() || *components.start() < 1 || *components.end() > LEVELS + 1 {
             let (name, allowed) = ("the last component", "part of a rising range within 1 to 9");
@@ -101,6 +109,10 @@ impl SubBandAutocorrelation {
     }
 
     /// One row of 720 lags for each component of a window of 720 samples.
+    ///
+    /// # Errors
+    ///
+    /// If `window` is not 720 samples long.
     pub fn apply(&self, window: &[f32]) -> Result<Array2<f32>, DspError> {
         let (coefficients, mut scratch) = (self.dwt.decompose(window)?, AutocorrelationScratch::default());
         let mut rows = Vec::with_capacity(self.components.clone().count());

@@ -1,6 +1,6 @@
 //! A rhythm as it is stored.
 
-use super::{MARKS, Pulse, Rhythm};
+use super::{Beat, MARKS, Rhythm};
 use crate::sealed::{BytesError, Format};
 
 const FORMAT: Format = Format { name: "a rhythm", mark: *b"ECGr", version: 1 };
@@ -10,10 +10,10 @@ const PER_BEAT: usize = 1 + MARKS;
 impl Rhythm {
     /// The bytes of one of the [`parts`](Self::parts), whose times fit single precision.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let (mut writer, start) = (FORMAT.writer(), self.pulses.first().map_or(0.0, |first| first.time));
+        let (mut writer, start) = (FORMAT.writer(), self.beats.first().map_or(0.0, |first| first.time));
         writer.number(self.time_noise);
-        let values = |pulse: &Pulse| [(pulse.time - start) as f32].into_iter().chain(pulse.marks);
-        writer.values(&Vec::from_iter(self.pulses.iter().flat_map(values)));
+        let values = |beat: &Beat| [(beat.time - start) as f32].into_iter().chain(beat.marks);
+        writer.values(&Vec::from_iter(self.beats.iter().flat_map(values)));
         writer.finish()
     }
 
@@ -25,10 +25,10 @@ impl Rhythm {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, BytesError> {
         let mut reader = FORMAT.reader(bytes)?;
         let time_noise = reader.number()?;
-        let pulse = |&[time, marks @ ..]: &[f32; PER_BEAT]| Pulse { time: time.into(), marks };
+        let beat = |&[time, marks @ ..]: &[f32; PER_BEAT]| Beat { time: time.into(), marks };
         // A loop of one beat is refused, and so is never stored.
         Ok(Self {
-            pulses: reader.values()?.as_chunks().0.iter().map(pulse).collect(),
+            beats: reader.values()?.as_chunks().0.iter().map(beat).collect(),
             at_speeds: Vec::new(),
             time_noise,
             is_one_beat: false,

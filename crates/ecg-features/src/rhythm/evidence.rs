@@ -20,7 +20,7 @@ const MISS_WEIGHT: f64 = 2.0;
 pub(super) fn of(pairs: &[Pair], misses: usize, time_noise: f64) -> f64 {
     // A straight line takes out the start and the speed of the times, and the offset and the gain of a mark.
     let free_values = (pairs.len() - 2) as f64;
-    let [own_start, other_start] = pairs[0].map(|pulse| pulse.time);
+    let [own_start, other_start] = pairs[0].map(|beat| beat.time);
     let times =
         Sums::<1>::of(pairs.iter().map(|[own, other]| [[own.time - own_start], [other.time - other_start]]));
     let unexplained = times.first[0] * (1.0 - times.correlation(0).powi(2)).max(0.0);
@@ -35,7 +35,7 @@ pub(super) fn of(pairs: &[Pair], misses: usize, time_noise: f64) -> f64 {
     let excess = (disagreement / time_noise.max(FINEST_TIME)).max(1.0);
     let of_times = (spread / disagreement).ln() - EXCESS_WEIGHT * excess.ln();
 
-    let marks = Sums::<MARKS>::of(pairs.iter().map(|pair| pair.map(|pulse| pulse.marks.map(f64::from))));
+    let marks = Sums::<MARKS>::of(pairs.iter().map(|pair| pair.map(|beat| beat.marks.map(f64::from))));
     let of_height = of_correlation(marks.correlation(0));
     // The levels' sign does not count, since a beat with two equal deflections may be turned either way up.
     let steps = (MARKS - 1) as f64;

@@ -78,7 +78,7 @@ pub(crate) struct Measured {
 
 /// One beat as it is compared.
 #[derive(Debug, Clone, Copy, PartialEq)]
-struct Pulse {
+struct Beat {
     time: f64,
     /// How it differs from the recording's usual beat, each in units of the usual difference.
     marks: [f32; MARKS],
@@ -95,49 +95,49 @@ pub(crate) struct Noise {
 /// gives it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Rhythm {
-    pulses: Vec<Pulse>,
-    /// The pulses with the marks that their original had, if they are a replay at each speed. These are never stored.
-    at_speeds: Vec<Vec<Pulse>>,
+    beats: Vec<Beat>,
+    /// The beats with the marks that their original had, if they are a replay at each speed. These are never stored.
+    at_speeds: Vec<Vec<Beat>>,
     /// The standard deviation that noise gives to a time.
     time_noise: f64,
     is_one_beat: bool,
 }
 
 impl Rhythm {
-    pub(crate) fn new(mut beats: Vec<Measured>, noise: Noise) -> Self {
+    pub(crate) fn new(mut measured: Vec<Measured>, noise: Noise) -> Self {
         // Alignment can move two close peaks past each other.
-        beats.dedup_by(|next, beat| next.time <= beat.time);
+        measured.dedup_by(|next, own| next.time <= own.time);
         // Wander moves neighbouring levels together, and leaves the steps between them alone.
         let value = |Measured { height, levels, .. }: &Measured, speed: usize, mark: usize| {
             if mark == 0 { *height } else { levels[speed][mark] - levels[speed][mark - 1] }
         };
         let unmarked =
-            Vec::from_iter(beats.iter().map(|beat| Pulse { time: beat.time, marks: [0.0; MARKS] }));
+            Vec::from_iter(measured.iter().map(|own| Beat { time: own.time, marks: [0.0; MARKS] }));
         let mut at_speeds = vec![unmarked; SPEEDS];
         for mark in 0..MARKS {
-            let mut values = Vec::from_iter(beats.iter().map(|beat| value(beat, OWN_SPEED, mark)));
+            let mut values = Vec::from_iter(measured.iter().map(|own| value(own, OWN_SPEED, mark)));
             let usual = stats::median(&mut values);
             values.iter_mut().for_each(|value| *value = (*value - usual).abs());
             let unit = stats::median(&mut values).max(f64::MIN_POSITIVE);
-            for (speed, pulses) in at_speeds.iter_mut().enumerate() {
-                for (pulse, beat) in pulses.iter_mut().zip(&beats) {
-                    pulse.marks[mark] =
-                        ((value(beat, speed, mark) - usual) / unit).clamp(-MAX_MARK, MAX_MARK) as f32;
+            for (speed, beats) in at_speeds.iter_mut().enumerate() {
+                for (beat, own) in beats.iter_mut().zip(&measured) {
+                    beat.marks[mark] =
+                        ((value(own, speed, mark) - usual) / unit).clamp(-MAX_MARK, MAX_MARK) as f32;
                 }
             }
         }
-        let (pulses, is_one_beat) = (at_speeds[OWN_SPEED].clone(), is_one_beat(&beats, noise));
-        Self { pulses, at_speeds, time_noise: noise.time, is_one_beat }
+        let (beats, is_one_beat) = (at_speeds[OWN_SPEED].clone(), is_one_beat(&measured, noise));
+        Self { beats, at_speeds, time_noise: noise.time, is_one_beat }
     }
 
     fn spans(&self) -> impl Iterator<Item = Range<usize>> {
-        let starts = (0..self.pulses.len().saturating_sub(OVERLAP).max(1)).step_by(PART - OVERLAP);
-        starts.map(|start| start..self.pulses.len().min(start + PART))
+        let starts = (0..self.beats.len().saturating_sub(OVERLAP).max(1)).step_by(PART - OVERLAP);
+        starts.map(|start| start..self.beats.len().min(start + PART))
     }
 
     /// The rhythm as it is remembered: in parts of at most 256 beats, which overlap a little. Most have one.
     pub fn parts(&self) -> impl Iterator<Item = Self> {
-        self.spans().map(|span| Self { pulses: self.pulses[span].into(), at_speeds: Vec::new(), ..*self })
+        self.spans().map(|span| Self { beats: self.beats[span].into(), at_speeds: Vec::new(), ..*self })
     }
 
     /// Checks the rhythm by itself, before it is compared with remembered ones.
@@ -146,8 +146,8 @@ impl Rhythm {
     ///
     /// [`Refusal::TooFewBeats`] for fewer than five beats, and [`Refusal::Loop`] for a loop of one beat or of one stretch.
     pub fn check_is_alive(&self) -> Result<(), Refusal> {
-        if self.pulses.len() < MIN_BEATS {
-            return Err(Refusal::TooFewBeats { found: self.pulses.len(), needed: MIN_BEATS });
+        if self.beats.len() < MIN_BEATS {
+            return Err(Refusal::TooFewBeats { found: self.beats.len(), needed: MIN_BEATS });
         }
         if self.is_one_beat || search::repeats_itself(self) { Err(Refusal::Loop) } else { Ok(()) }
     }

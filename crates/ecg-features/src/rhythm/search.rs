@@ -1,7 +1,7 @@
 //! Looking for a rhythm among remembered ones.
 
 use super::pairs::{self, Pair};
-use super::{MIN_BEATS, OWN_SPEED, Pulse, Rhythm, SPEED_STEP, SPEEDS, evidence};
+use super::{Beat, MIN_BEATS, OWN_SPEED, Rhythm, SPEED_STEP, SPEEDS, evidence};
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use std::ops::Range;
 
@@ -28,27 +28,27 @@ type Eligible<'a> = &'a dyn Fn(usize, i64, usize) -> bool;
 #[derive(Debug, Default)]
 pub struct Rhythms {
     /// All their beats, end to end.
-    pulses: Vec<Pulse>,
+    beats: Vec<Beat>,
     /// For each beat the logarithm of the time to the next; NaN for a rhythm's last.
     log_intervals: Vec<f32>,
     /// Each rhythm's number, and where it ends.
     ends: Vec<(i64, usize)>,
 }
 
-fn log_intervals(pulses: &[Pulse]) -> impl Iterator<Item = f32> {
-    pulses.windows(2).map(|pair| ((pair[1].time - pair[0].time) as f32).ln())
+fn log_intervals(beats: &[Beat]) -> impl Iterator<Item = f32> {
+    beats.windows(2).map(|pair| ((pair[1].time - pair[0].time) as f32).ln())
 }
 
 impl FromIterator<(i64, Rhythm)> for Rhythms {
     fn from_iter<I: IntoIterator<Item = (i64, Rhythm)>>(rhythms: I) -> Self {
         let mut all = Self::default();
-        for (id, Rhythm { pulses, .. }) in rhythms {
-            all.log_intervals.extend(log_intervals(&pulses));
-            all.pulses.extend(pulses);
-            all.log_intervals.resize(all.pulses.len(), f32::NAN);
-            all.ends.push((id, all.pulses.len()));
+        for (id, Rhythm { beats, .. }) in rhythms {
+            all.log_intervals.extend(log_intervals(&beats));
+            all.beats.extend(beats);
+            all.log_intervals.resize(all.beats.len(), f32::NAN);
+            all.ends.push((id, all.beats.len()));
         }
-        all.log_intervals.resize(all.pulses.len().next_multiple_of(BLOCK) + MAX_SEED, f32::NAN);
+        all.log_intervals.resize(all.beats.len().next_multiple_of(BLOCK) + MAX_SEED, f32::NAN);
         all
     }
 }
@@ -66,7 +66,7 @@ impl Rhythms {
     /// Give it the rhythm as its template has it. One of its [parts](Rhythm::parts), or one read from bytes, lacks what
     /// tells most replays at another speed.
     pub fn is_repeated_by(&self, rhythm: &Rhythm, ignored: &[i64]) -> bool {
-        self.has_match(rhythm, 0..rhythm.pulses.len(), &|_, id, _| !ignored.contains(&id))
+        self.has_match(rhythm, 0..rhythm.beats.len(), &|_, id, _| !ignored.contains(&id))
     }
 
     /// Whether the beats in `span` repeat any of these.
@@ -87,9 +87,9 @@ impl Rhythms {
         eligible: Eligible,
     ) -> bool {
         let at_speeds: [_; SPEEDS] =
-            std::array::from_fn(|speed| &rhythm.at_speeds.get(speed).unwrap_or(&rhythm.pulses)[span.clone()]);
+            std::array::from_fn(|speed| &rhythm.at_speeds.get(speed).unwrap_or(&rhythm.beats)[span.clone()]);
         let (own, intervals) = (at_speeds[OWN_SPEED], Vec::from_iter(log_intervals(at_speeds[OWN_SPEED])));
-        let needed = MARGIN + ((self.pulses.len() + self.ends.len() * own.len()) as f64).ln();
+        let needed = MARGIN + ((self.beats.len() + self.ends.len() * own.len()) as f64).ln();
         let tolerance =
             (SEED_TOLERANCE + SEED_TOLERANCE_BY_NOISE * rhythm.time_noise).min(MAX_SEED_TOLERANCE);
         let (mut places, mut pairs) = (Vec::new(), Vec::new());
@@ -105,7 +105,7 @@ impl Rhythms {
                 let speed = (f64::from(log_speed) / SPEED_STEP + OWN_SPEED as f64 + 0.5).floor() as isize;
                 let Some(&own) = at_speeds.get(speed as usize) else { continue };
                 let needed = needed + if speed as usize == OWN_SPEED { 0.0 } else { OTHER_SPEED_MARGIN };
-                if SEED < MAX_SEED && !have_like_levels(&own[start..=start + SEED], &self.pulses[place..]) {
+                if SEED < MAX_SEED && !have_like_levels(&own[start..=start + SEED], &self.beats[place..]) {
                     continue;
                 }
                 let number = self.ends.partition_point(|&(_, end)| end <= place);
@@ -115,7 +115,7 @@ impl Rhythms {
                     continue;
                 }
                 let misses =
-                    pair_around([own, &self.pulses[first..end]], [start, place - first], SEED, &mut pairs);
+                    pair_around([own, &self.beats[first..end]], [start, place - first], SEED, &mut pairs);
                 if pairs.len() >= MIN_BEATS && evidence::of(&pairs, misses, rhythm.time_noise) > needed {
                     return true;
                 }
@@ -152,7 +152,7 @@ impl Rhythms {
     }
 }
 
-fn have_like_levels(own: &[Pulse], other: &[Pulse]) -> bool {
+fn have_like_levels(own: &[Beat], other: &[Beat]) -> bool {
     let (mut product, mut own_square, mut other_square) = (0.0, 0.0, 0.0);
     for (a, b) in own.iter().zip(other).flat_map(|(a, b)| a.marks[1..].iter().zip(&b.marks[1..])) {
         (product, own_square, other_square) = (product + a * b, own_square + a * a, other_square + b * b);
@@ -162,7 +162,7 @@ fn have_like_levels(own: &[Pulse], other: &[Pulse]) -> bool {
 
 /// Overwrites `pairs` with those around a seed, given where it begins in each rhythm. Returns the misses.
 fn pair_around<'a>(
-    [own, other]: [&'a [Pulse]; 2],
+    [own, other]: [&'a [Beat]; 2],
     [start, place]: [usize; 2],
     seed: usize,
     pairs: &mut Vec<Pair<'a>>,

@@ -73,6 +73,10 @@ impl Entry {
     }
 
     /// Reads the recording.
+    ///
+    /// # Errors
+    ///
+    /// As [`ReadOptions::read`].
     pub fn load(&self) -> Result<Signal, ReadError> {
         match self.row {
             Some((row, rate)) => {
@@ -83,6 +87,10 @@ impl Entry {
     }
 
     /// Reads the [leads](ReadOptions::read_leads) that the data set was opened with.
+    ///
+    /// # Errors
+    ///
+    /// As [`ReadOptions::read_leads`].
     pub fn load_leads(&self) -> Result<Leads, ReadError> {
         if self.row.is_some() {
             return Leads::new([("ECG", self.load()?)]).at(&self.path);

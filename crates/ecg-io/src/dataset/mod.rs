@@ -39,11 +39,19 @@ pub struct Dataset {
 impl Dataset {
     /// Lists the data set in `folder`, or in its sub-folder of the set's name. Below either, the files may lie in a
     /// folder such as `1.0.0`, where `wget` puts them.
+    ///
+    /// # Errors
+    ///
+    /// If the folder or the set's own list of recordings cannot be read, or no recording lies where the set has them.
     pub fn open(kind: DatasetKind, folder: impl AsRef<Path>) -> Result<Self, ReadError> {
         Self::open_with(kind, folder, &ReadOptions::new())
     }
 
     /// Like [`Dataset::open`], with the options that each recording is read with.
+    ///
+    /// # Errors
+    ///
+    /// As [`Dataset::open`].
     pub fn open_with(
         kind: DatasetKind,
         folder: impl AsRef<Path>,

@@ -36,6 +36,10 @@ impl Annotation {
 }
 
 /// The annotations of an EDF+ or BDF+ file, in the file's order. A plain file has none.
+///
+/// # Errors
+///
+/// If the file cannot be read, is neither EDF nor BDF, or is truncated or malformed.
 pub fn read_annotations(path: impl AsRef<Path>) -> Result<Vec<Annotation>, ReadError> {
     Disk.open(path.as_ref()).and_then(Edf::open).and_then(|edf| read_all(&edf)).at(path.as_ref())
 }

@@ -60,6 +60,10 @@ impl FetchProgress {
 
 impl Fetch {
     /// Plans the download, if PhysioNet has the data set.
+    ///
+    /// # Errors
+    ///
+    /// If the data set is not on PhysioNet, or is there only as an archive.
     pub fn new(kind: DatasetKind) -> Result<Self, FetchError> {
         use DatasetKind::*;
         let version = match kind {
@@ -99,6 +103,11 @@ impl Fetch {
     ///
     /// Every file is checked against the published SHA-256. Files that are already right are kept, a partial one is
     /// continued, and a failed request is tried five times, as late as the server asks. Of PTB-XL it takes the recordings at 100 Hz.
+    ///
+    /// # Errors
+    ///
+    /// If the proxy's address or the server's list is unusable, a request fails for good, a file does not match its
+    /// checksum, or the folder cannot be written.
     pub fn run(
         &self,
         folder: impl AsRef<Path>,

@@ -1,6 +1,6 @@
 //! gzip and zip, as places that hold files. What is unpacked stays in memory, and never reaches the disk.
 
-use super::inflate::Allowance;
+use super::inflate::SizeLimit;
 use crate::ReadErrorKind;
 use crate::encoding::excerpt;
 use crate::error::{check_limit, damaged};
@@ -74,14 +74,14 @@ impl Files for Gzipped<'_> {
         let source = self.files.open(&packed)?;
         let size_on_disk = source.size_on_disk;
         let bytes =
-            self.unpacked.get(&packed, || Allowance::of(&source).unpack(MultiGzDecoder::new(source)))?;
+            self.unpacked.get(&packed, || SizeLimit::of(&source).unpack(MultiGzDecoder::new(source)))?;
         Ok(Source::unpacked(bytes, size_on_disk))
     }
 }
 
 /// A zip archive, whose members have paths as if it were a folder.
 pub(super) struct Zip {
-    archive: RefCell<(ZipArchive<BufReader<Source>>, Allowance)>,
+    archive: RefCell<(ZipArchive<BufReader<Source>>, SizeLimit)>,
     path: PathBuf,
     size_on_disk: u64,
     /// Each file's index, without folders and what systems leave in them.
@@ -103,7 +103,7 @@ fn zip_error(error: ZipError) -> ReadErrorKind {
 
 impl Zip {
     pub fn new(source: Source, path: &Path) -> Result<Self, ReadErrorKind> {
-        let (allowance, size_on_disk) = (Allowance::of(&source), source.size_on_disk);
+        let (size_limit, size_on_disk) = (SizeLimit::of(&source), source.size_on_disk);
         let archive = ZipArchive::new(BufReader::new(source)).map_err(zip_error)?;
         check_limit("the number of its files", archive.len() as u64, MAX_MEMBERS)?;
         let mut members = BTreeMap::new();
@@ -115,7 +115,7 @@ impl Zip {
                 members.insert(path.join(name.trim_start_matches('/')), index);
             }
         }
-        let archive = RefCell::new((archive, allowance));
+        let archive = RefCell::new((archive, size_limit));
         Ok(Self { archive, path: path.into(), size_on_disk, members, unpacked: Unpacked::default() })
     }
 
@@ -135,8 +135,8 @@ impl Zip {
             || std::io::Error::new(std::io::ErrorKind::NotFound, "the archive lacks a file that it needs");
         let index = *self.members.get(member).ok_or_else(absent)?;
         self.unpacked.get(member, || {
-            let (archive, allowance) = &mut *self.archive.borrow_mut();
-            allowance.unpack(archive.by_index(index).map_err(zip_error)?)
+            let (archive, size_limit) = &mut *self.archive.borrow_mut();
+            size_limit.unpack(archive.by_index(index).map_err(zip_error)?)
         })
     }
 

@@ -12,12 +12,12 @@ const FREE_BYTES: u64 = 16 << 20;
 const MAX_RATIO: u64 = 200;
 
 /// What all the parts of one file may expand to.
-pub(super) struct Allowance {
+pub(super) struct SizeLimit {
     limit: u64,
     used: u64,
 }
 
-impl Allowance {
+impl SizeLimit {
     /// It goes by the size on disk, so that an archive within an archive gains nothing.
     pub fn of(source: &Source) -> Self {
         Self {

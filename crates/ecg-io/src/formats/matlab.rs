@@ -1,6 +1,6 @@
 //! MATLAB's files of version 4, and of version 5, which `save -v6` and `save -v7` write too.
 
-use super::inflate::{Allowance, MAX_BYTES};
+use super::inflate::{MAX_BYTES, SizeLimit};
 use super::node::{MAX_NESTING, MAX_NODES, Node};
 use super::series;
 use crate::binary::{Kind, MAX_CHANNELS, MAX_VALUES, Number};
@@ -103,7 +103,7 @@ pub(super) fn read_version_4(source: Source) -> Result<Table, ReadErrorKind> {
 }
 
 pub(super) fn read_version_5(source: Source) -> Result<Table, ReadErrorKind> {
-    let mut allowance = Allowance::of(&source);
+    let mut size_limit = SizeLimit::of(&source);
     let bytes = source.whole(MAX_BYTES)?;
     check_size(HEADER_BYTES as u64, bytes.len() as u64)?;
     let mut parser = Parser { big_endian: bytes[HEADER_BYTES - 2] == b'M', nodes: 0, values: 0 };
@@ -112,7 +112,7 @@ pub(super) fn read_version_5(source: Source) -> Result<Table, ReadErrorKind> {
         match parser.element(&mut rest)? {
             (MATRIX, data) => variables.push(parser.variable(data, 0)?),
             (COMPRESSED, packed) => {
-                let unpacked = allowance.unpack(ZlibDecoder::new(packed))?;
+                let unpacked = size_limit.unpack(ZlibDecoder::new(packed))?;
                 let (_, data) = parser.element(&mut &unpacked[..])?;
                 variables.push(parser.variable(data, 0)?);
             }

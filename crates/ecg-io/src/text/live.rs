@@ -2,7 +2,7 @@
 
 use super::input::Input;
 use super::rows::Rows;
-use super::start::{self, Patience};
+use super::start::{self, Lookahead};
 use crate::column::Column;
 use crate::recording::About;
 use crate::sink::{MAX_STREAMED, Sink};
@@ -22,13 +22,13 @@ pub(crate) type Choose<'a> = &'a mut dyn FnMut(&[&About], usize) -> Result<Vec<u
 /// With `choose`, the sink gets frames: a sample of each chosen channel in turn.
 pub(super) fn read(
     source: &mut dyn Read,
-    patience: Patience,
+    lookahead: Lookahead,
     options: &ReadOptions,
     sink: &mut Sink,
     choose: Option<Choose>,
 ) -> Result<About, ReadErrorKind> {
     let mut input = Input::new(source);
-    let (mut table, mut rows) = start::read(&mut input, patience, options)?;
+    let (mut table, mut rows) = start::read(&mut input, lookahead, options)?;
     let roles = await_rate(&mut input, &mut table, &mut rows, options)?;
     let (mut about, rate) = table.describe(&roles, options)?;
     let leads = match choose {
@@ -47,7 +47,7 @@ pub(super) fn read(
     sink.begin(0, rate)?;
 
     let (part, mut columns) = (options.select(MAX_STREAMED, rate)?, table.columns);
-    let mut outlet = Outlet {
+    let mut writer = RowWriter {
         channels,
         timeline: roles.timeline,
         part,
@@ -57,23 +57,23 @@ pub(super) fn read(
     };
     loop {
         options.report(&mut about.warnings);
-        outlet.pass_on(&mut columns, input.has_ended, sink)?;
+        writer.pass_on(&mut columns, input.has_ended, sink)?;
         if options.has_listener() {
-            about.warnings.extend(std::mem::take(&mut outlet.tally).into_warnings());
+            about.warnings.extend(std::mem::take(&mut writer.tally).into_warnings());
             options.report(&mut about.warnings);
         }
-        let Some(rows) = rows.as_mut().filter(|_| !input.has_ended && outlet.samples < outlet.part.end)
+        let Some(rows) = rows.as_mut().filter(|_| !input.has_ended && writer.samples < writer.part.end)
         else {
             break;
         };
         let appended = rows.append(&input.next_rows(MAX_LINE_BYTES)?, &mut columns);
         if let Err(error) = appended {
             // The rows before a damaged one are good, and may be all that was asked for.
-            outlet.pass_on(&mut columns, true, sink)?;
-            return if outlet.samples < outlet.part.end { Err(error) } else { Ok(about) };
+            writer.pass_on(&mut columns, true, sink)?;
+            return if writer.samples < writer.part.end { Err(error) } else { Ok(about) };
         }
     }
-    about.warnings.extend(outlet.tally.into_warnings().chain(rows.and_then(|rows| rows.footer())));
+    about.warnings.extend(writer.tally.into_warnings().chain(rows.and_then(|rows| rows.footer())));
     if sink.count() == 0 { Err(ReadErrorKind::Empty) } else { Ok(about) }
 }
 
@@ -97,7 +97,7 @@ fn await_rate(
 }
 
 /// Passes rows on to the sink, mended as a whole read would mend them.
-struct Outlet {
+struct RowWriter {
     /// Each chosen channel's column, and its modulus if its sign is to be restored.
     channels: Vec<(usize, Option<f64>)>,
     timeline: Option<Timeline>,
@@ -110,7 +110,7 @@ struct Outlet {
     tally: Tally,
 }
 
-impl Outlet {
+impl RowWriter {
     /// Rows wait only from a fault on that later rows may yet show to be jitter, or to be longer.
     fn pass_on(
         &mut self,

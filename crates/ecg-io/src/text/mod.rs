@@ -32,7 +32,7 @@ use crate::source::{Source, read_limited};
 use crate::table::Table;
 use crate::{ReadErrorKind, ReadOptions};
 use input::{Input, MAX_BYTES};
-use start::Patience;
+use start::Lookahead;
 use std::path::Path;
 
 /// The layout of a file is judged by this much of it, or by all of a smaller one even when it is streamed.
@@ -47,8 +47,8 @@ pub(crate) fn read(
         return read_table(source, options)?.deliver(options, sink);
     }
     // A pipe has no size, and its rows are awaited.
-    let patience = if source.size == 0 { Patience::LIVE } else { Patience::Bytes(JUDGED_BYTES) };
-    live::read(&mut source, patience, options, sink, None)
+    let lookahead = if source.size == 0 { Lookahead::LIVE } else { Lookahead::Bytes(JUDGED_BYTES) };
+    live::read(&mut source, lookahead, options, sink, None)
 }
 
 /// [`read`] for text that arrives as it is recorded.
@@ -58,7 +58,7 @@ pub(crate) fn read_live(
     sink: &mut Sink,
     choose: Option<live::Choose>,
 ) -> Result<About, ReadErrorKind> {
-    live::read(source, Patience::LIVE, options, sink, choose)
+    live::read(source, Lookahead::LIVE, options, sink, choose)
 }
 
 /// Only the values are held, and never the text, unless the signals lie along its lines.
@@ -66,7 +66,7 @@ pub(crate) fn read_table(mut source: Source, options: &ReadOptions) -> Result<Ta
     let size = source.size;
     check_limit("its size in bytes", size, MAX_BYTES)?;
     let mut input = Input::new(&mut source);
-    let (mut table, rows) = start::read(&mut input, Patience::Bytes(JUDGED_BYTES), options)?;
+    let (mut table, rows) = start::read(&mut input, Lookahead::Bytes(JUDGED_BYTES), options)?;
     let Some(mut rows) = rows else { return Ok(table) };
     // A column that grew by doubling would be copied, and for a moment held twice.
     let further_share = 1.1 * size.saturating_sub(input.bytes_read) as f64 / input.bytes_read as f64;

@@ -10,12 +10,12 @@ use crate::{ReadErrorKind, ReadOptions};
 
 /// How much text to wait for.
 #[derive(Clone, Copy)]
-pub(super) enum Patience {
+pub(super) enum Lookahead {
     Bytes(usize),
     LinesWithDigits(usize),
 }
 
-impl Patience {
+impl Lookahead {
     /// Two seconds at a usual rate.
     pub const LIVE: Self = Self::LinesWithDigits(512);
 }
@@ -23,7 +23,7 @@ impl Patience {
 /// The table of the first rows, with the reader of the others. Without a reader, it is the table of the whole text.
 pub(super) fn read(
     input: &mut Input,
-    patience: Patience,
+    lookahead: Lookahead,
     options: &ReadOptions,
 ) -> Result<(Table, Option<Rows>), ReadErrorKind> {
     let (mut text, mut lines_with_digits) = (String::new(), 0);
@@ -31,9 +31,9 @@ pub(super) fn read(
         let more = input.next_rows(MAX_BYTES)?;
         text.push_str(&more);
         check_limit("its size in bytes", text.len() as u64, MAX_BYTES)?;
-        Ok::<bool, ReadErrorKind>(match patience {
-            Patience::Bytes(bytes) => text.len() >= bytes,
-            Patience::LinesWithDigits(count) => {
+        Ok::<bool, ReadErrorKind>(match lookahead {
+            Lookahead::Bytes(bytes) => text.len() >= bytes,
+            Lookahead::LinesWithDigits(count) => {
                 lines_with_digits +=
                     lines(&more).filter(|line| line.contains(|c: char| c.is_ascii_digit())).count();
                 lines_with_digits >= count

@@ -57,6 +57,10 @@ impl Annotation {
 
 /// The annotations of a file such as `100.atr`, in the file's order. [`read_annotation_rate`] gives the rate of
 /// their samples.
+///
+/// # Errors
+///
+/// If the file cannot be read, or is truncated, malformed or too large.
 pub fn read_annotations(path: impl AsRef<Path>) -> Result<Vec<Annotation>, ReadError> {
     let path = path.as_ref();
     read_limited(path, MAX_BYTES).and_then(|bytes| parse(&bytes)).map(|file| file.labels).at(path)
@@ -64,6 +68,10 @@ pub fn read_annotations(path: impl AsRef<Path>) -> Result<Vec<Annotation>, ReadE
 
 /// The rate in hertz at which an annotation file counts its samples, if it states one. It may be higher than the
 /// record's. A file that states none counts the record's frames.
+///
+/// # Errors
+///
+/// As [`read_annotations`].
 pub fn read_annotation_rate(path: impl AsRef<Path>) -> Result<Option<f64>, ReadError> {
     let path = path.as_ref();
     read_limited(path, MAX_BYTES).and_then(|bytes| parse(&bytes)).map(|file| file.rate).at(path)
@@ -87,6 +95,11 @@ struct AnnotationFile {
 /// assert_eq!(read_annotation_rate(&path)?, Some(360.0));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+///
+/// # Errors
+///
+/// If `rate` is impossible, an annotation is out of order or has an unknown symbol or a note of over 255 bytes, or the
+/// file cannot be written.
 pub fn write_annotations(
     path: impl AsRef<Path>,
     rate: f64,

@@ -1,7 +1,7 @@
 //! Aligning and averaging beats.
 
 use super::BeatTemplate;
-use super::posture::{CORE, QRS, upright_centre};
+use super::polarity::{CORE, QRS, upright_centre};
 use ecg_dsp::{interpolate, scale, stats};
 
 const LEN: usize = BeatTemplate::LEN;

@@ -34,6 +34,10 @@ impl BeatTemplate {
     }
 
     /// The template that gave these bytes in [`to_bytes`](Self::to_bytes).
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are not a template's, are damaged, or are of a newer version.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, BytesError> {
         let (mut reader, damaged) = (FORMAT.reader(bytes)?, |_| BytesError::Damaged);
         let (samples, interval, beats, quality) =

@@ -1,6 +1,6 @@
 //! The template of several leads.
 
-use super::posture::{CORE, upright_centre};
+use super::polarity::{CORE, upright_centre};
 use super::{BeatTemplate, TemplateMaker};
 use crate::Refusal;
 use crate::fiducial::Examined;
@@ -27,6 +27,10 @@ pub struct LeadBeat {
 
 impl LeadBeat {
     /// A beat from its [`name`](Self::name) and its [`samples`](Self::samples), for example out of storage.
+    ///
+    /// # Errors
+    ///
+    /// If there are not [`BeatTemplate::LEN`] samples, or one is not finite.
     pub fn new(name: &str, samples: &[f32]) -> Result<Self, DspError> {
         let samples: [f32; LEN] = samples
             .try_into()
@@ -76,11 +80,19 @@ impl BeatTemplate {
     /// assert!(template.leads().iter().map(|lead| lead.name()).eq(["I", "II", "V2"]));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If [`from_signal`](Self::from_signal) would refuse every lead. The refusal is that of the best.
     pub fn from_leads<T: Sample>(leads: &Leads<T>) -> Result<Self, Refusal> {
         Self::of_leads(leads, false)
     }
 
     /// [`from_leads`](Self::from_leads), [with the rhythm](Self::from_signal_with_rhythm) of the lead that gave the beats.
+    ///
+    /// # Errors
+    ///
+    /// As [`from_leads`](Self::from_leads).
     pub fn from_leads_with_rhythm<T: Sample>(leads: &Leads<T>) -> Result<Self, Refusal> {
         Self::of_leads(leads, true)
     }

@@ -1,7 +1,7 @@
 //! From stretches and their beats to a template.
 
 use super::average::{Average, Averager};
-use super::posture::CORE;
+use super::polarity::CORE;
 use super::{BeatTemplate, measure, plausibility};
 use crate::Refusal;
 use ecg_dsp::{Band, Boundary, Filter, Resampler, Sample, precompiled, scale, stats};

@@ -2,7 +2,7 @@
 
 use super::BeatTemplate;
 use super::average::{Average, Qrs, aligned, cut};
-use super::posture::QRS;
+use super::polarity::QRS;
 use crate::rhythm::{Measured, Noise, Rhythm, time_scales};
 use ecg_dsp::{scale, stats};
 
@@ -14,7 +14,7 @@ const PART_LEN: f64 = 18.0;
 /// Holds all parts of a beat, however it is stretched.
 const SPAN: std::ops::Range<usize> = R - 72..R + 128;
 /// Where a QRS complex is measured that is not there, to see what noise alone does to a measurement.
-const SHAMS: [usize; 2] = [R + 22, R + 62];
+const NOISE_AT: [usize; 2] = [R + 22, R + 62];
 
 /// The rhythm of the beats at `peaks` of the trace, which gave the `average`.
 pub(super) fn rhythm(trace: &[f64], peaks: &[usize], average: &Average) -> Rhythm {
@@ -31,14 +31,14 @@ pub(super) fn rhythm(trace: &[f64], peaks: &[usize], average: &Average) -> Rhyth
     let parts =
         time_scales().map(|by| PARTS.map(|part| [part, part + PART_LEN].map(|edge| after_r(by * edge))));
 
-    let (mut sham_times, mut sham_heights) = (Vec::new(), Vec::new());
+    let (mut time_errors, mut height_errors) = (Vec::new(), Vec::new());
     let measure = |&peak: &usize| {
         let position = aligned(trace, (peak as f64 + average.shift).round() as usize, &qrs);
         let mut rest: [f64; SPAN.end - SPAN.start] = cut(trace, position, SPAN.start);
         rest.iter_mut().zip(&typical[SPAN]).for_each(|(x, typical)| *x -= typical);
         let from = |sample: usize| &rest[sample - SPAN.start..];
-        sham_times.extend(SHAMS.map(|sham| amount_of(&slope, from(sham)) / BeatTemplate::RATE));
-        sham_heights.extend(SHAMS.map(|sham| amount_of(&qrs, from(sham))));
+        time_errors.extend(NOISE_AT.map(|start| amount_of(&slope, from(start)) / BeatTemplate::RATE));
+        height_errors.extend(NOISE_AT.map(|start| amount_of(&qrs, from(start))));
         let height = amount_of(&qrs, from(QRS.start));
         // With running sums, each level takes one subtraction.
         (1..rest.len()).for_each(|i| rest[i] += rest[i - 1]);
@@ -48,5 +48,8 @@ pub(super) fn rhythm(trace: &[f64], peaks: &[usize], average: &Average) -> Rhyth
         Measured { time: position / BeatTemplate::RATE, height, levels: parts.map(|parts| parts.map(level)) }
     };
     let beats = peaks.iter().map(measure).collect();
-    Rhythm::new(beats, Noise { time: stats::deviation(&sham_times), height: stats::deviation(&sham_heights) })
+    Rhythm::new(
+        beats,
+        Noise { time: stats::deviation(&time_errors), height: stats::deviation(&height_errors) },
+    )
 }

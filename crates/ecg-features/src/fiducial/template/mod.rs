@@ -6,7 +6,7 @@ mod leads;
 mod maker;
 mod measure;
 mod plausibility;
-mod posture;
+mod polarity;
 
 pub use leads::LeadBeat;
 pub(crate) use maker::TemplateMaker;
@@ -62,11 +62,20 @@ pub fn quality<T: Sample>(signal: &Signal<T>) -> f64 {
 
 impl<T: Sample> Examined<'_, T> {
     /// What [`BeatTemplate::from_signal`] gives.
+    ///
+    /// # Errors
+    ///
+    /// If there are fewer than three whole beats, or they are too noisy, not shaped like an ECG, or not at 24 to 250 a
+    /// minute.
     pub fn template(&self) -> Result<BeatTemplate, Refusal> {
         Ok(self.template_by(&mut TemplateMaker::new(self.beats().rate())?)?.0)
     }
 
     /// What [`BeatTemplate::from_signal_with_rhythm`] gives.
+    ///
+    /// # Errors
+    ///
+    /// As [`template`](Self::template).
     pub fn template_with_rhythm(&self) -> Result<BeatTemplate, Refusal> {
         let mut maker = TemplateMaker::new(self.beats().rate())?;
         maker.keeps_rhythm = true;
@@ -99,17 +108,30 @@ impl BeatTemplate {
     pub const MIN_QUALITY: f64 = 0.72;
 
     /// The template of a signal with at least three whole beats, or the reason that it has none.
+    ///
+    /// # Errors
+    ///
+    /// As [`usable_ranges`](crate::usable_ranges), and if there are fewer than three whole beats, or they are too
+    /// noisy, not shaped like an ECG, or not at 24 to 250 a minute.
     pub fn from_signal<T: Sample>(signal: &Signal<T>) -> Result<Self, Refusal> {
         Self::with_sign(signal).map(|(template, _)| template)
     }
 
     /// [`from_signal`](Self::from_signal) for an `ndarray` view of samples at `rate`.
+    ///
+    /// # Errors
+    ///
+    /// As [`from_signal`](Self::from_signal), and if the view is empty.
     pub fn from_view<T: Sample>(samples: ArrayView1<'_, T>, rate: f64) -> Result<Self, Refusal> {
         Self::from_signal(&Signal::from_view(samples, rate)?)
     }
 
     /// [`from_signal`](Self::from_signal), and the template also holds the exact time and height of each beat. A
     /// gallery needs those to tell a replay. They are not stored with the template.
+    ///
+    /// # Errors
+    ///
+    /// As [`from_signal`](Self::from_signal).
     pub fn from_signal_with_rhythm<T: Sample>(signal: &Signal<T>) -> Result<Self, Refusal> {
         Examined::new(signal)?.template_with_rhythm()
     }
@@ -145,6 +167,11 @@ impl BeatTemplate {
 
     /// A template from the values that [`samples`](Self::samples), [`interval`](Self::interval),
     /// [`beats`](Self::beats) and [`quality`](Self::quality) gave, for example out of storage.
+    ///
+    /// # Errors
+    ///
+    /// If there are not [`LEN`](Self::LEN) finite samples, `interval` is not from 0.1 to 10 s, or `quality` is not from
+    /// 0 to 1.
     pub fn from_parts(samples: &[f32], interval: f64, beats: usize, quality: f64) -> Result<Self, DspError> {
         let Ok(samples) = <[f32; Self::LEN]>::try_from(samples) else {
             return Err(DspError::LengthMismatch { expected: Self::LEN, found: samples.len() });
@@ -166,6 +193,10 @@ impl BeatTemplate {
     }
 
     /// This template with the [`height`](Self::height) that it had, for example out of storage.
+    ///
+    /// # Errors
+    ///
+    /// If `height` is not positive and finite.
     pub fn with_height(self, height: f64) -> Result<Self, DspError> {
         if !(height.is_finite() && height > 0.0) {
             return Err(DspError::OutOfRange { name: "the height", value: height, allowed: "above zero" });

@@ -1,8 +1,8 @@
 //! Wave delineation: where P, QRS and T begin, peak and end.
 
-mod hump;
 mod lim;
 mod slopes;
+mod smooth_wave;
 
 use super::Examined;
 use crate::Refusal;
@@ -144,12 +144,20 @@ fn local_interval(peaks: &[usize], index: usize) -> f32 {
 /// assert!((0.3..0.46).contains(&qt));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+///
+/// # Errors
+///
+/// As [`usable_ranges`](crate::usable_ranges).
 pub fn delineate<T: Sample>(signal: &Signal<T>, method: Delineation) -> Result<Vec<BeatWaves>, Refusal> {
     Examined::new(signal)?.waves(method)
 }
 
 impl<T: Sample> Examined<'_, T> {
     /// What [`delineate`] gives.
+    ///
+    /// # Errors
+    ///
+    /// Only if a stretch cannot be resampled or filtered, which no rate from 60 Hz to 100 kHz causes.
     pub fn waves(&self, method: Delineation) -> Result<Vec<BeatWaves>, Refusal> {
         let mut found = self.waves_of_candidates(method)?;
         found.retain(|beat| self.beats().peaks().binary_search(&beat.r).is_ok());
@@ -157,6 +165,10 @@ impl<T: Sample> Examined<'_, T> {
     }
 
     /// What [`delineate`] gives, for all [candidates](super::Beats::candidates).
+    ///
+    /// # Errors
+    ///
+    /// As [`waves`](Self::waves).
     pub fn waves_of_candidates(&self, method: Delineation) -> Result<Vec<BeatWaves>, Refusal> {
         let mut found: Vec<BeatWaves> = Vec::new();
         for (stretch, peaks) in self.stretches_with(self.beats().candidates()) {

@@ -1,6 +1,6 @@
 //! The default delineation. Its constants were tuned on half of the LUDB records at hand; see docs/signals.md.
 
-use super::hump::{Shape, Smoother};
+use super::smooth_wave::{Shape, Smoother};
 use super::{LEN, Points, R, RATE, Window, count, local_interval, pr_interval, qt_limit};
 use ecg_dsp::{Band, DspError, Filter, stats};
 use std::ops::Range;

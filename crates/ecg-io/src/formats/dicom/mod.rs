@@ -2,7 +2,7 @@
 
 mod dataset;
 
-use super::inflate::{Allowance, MAX_BYTES};
+use super::inflate::{MAX_BYTES, SizeLimit};
 use super::lead_code;
 use crate::binary::{Kind, MAX_CHANNELS, MAX_VALUES, Number};
 use crate::column::Column;
@@ -38,7 +38,7 @@ const PADDING: Tag = 0x5400_100a;
 const SAMPLES: Tag = 0x5400_1010;
 
 pub(super) fn read(source: Source) -> Result<Table, ReadErrorKind> {
-    let mut allowance = Allowance::of(&source);
+    let mut size_limit = SizeLimit::of(&source);
     let bytes = source.whole(MAX_BYTES)?;
     // The file's own group is always explicit and little-endian, and says how the rest is written.
     let explicit = Syntax { is_explicit: true, big_endian: false };
@@ -53,7 +53,7 @@ pub(super) fn read(source: Source) -> Result<Table, ReadErrorKind> {
         b"1.2.840.10008.1.2" => DataSet::parse(rest, Syntax { is_explicit: false, ..explicit })?,
         b"1.2.840.10008.1.2.2" => DataSet::parse(rest, Syntax { big_endian: true, ..explicit })?,
         b"1.2.840.10008.1.2.1.99" => {
-            unpacked = allowance.unpack(DeflateDecoder::new(rest))?;
+            unpacked = size_limit.unpack(DeflateDecoder::new(rest))?;
             DataSet::parse(&unpacked, explicit)?
         }
         _ => DataSet::parse(rest, explicit)?,
