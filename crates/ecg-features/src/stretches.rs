@@ -44,12 +44,7 @@ pub fn usable_ranges<T: Sample>(signal: &Signal<T>) -> Result<Vec<Range<usize>>,
 }
 
 /// At least one stretch, in order of time.
-pub(crate) fn stretches<T: Sample>(signal: &Signal<T>) -> Result<Vec<Stretch<'_, T>>, Refusal> {
-    stretches_of(signal.samples(), signal.rate())
-}
-
-/// [`stretches`] of bare samples.
-pub(crate) fn stretches_of<T: Sample>(x: &[T], rate: f64) -> Result<Vec<Stretch<'_, T>>, Refusal> {
+pub(crate) fn stretches<T: Sample>(x: &[T], rate: f64) -> Result<Vec<Stretch<'_, T>>, Refusal> {
     let mut finder = StretchFinder::default();
     finder.find(x, rate)?;
     let stretch = |range: &Range<usize>| {
@@ -236,7 +231,7 @@ pub(crate) fn pieces(signal: &Signal, rate: Option<f64>) -> Result<Vec<Signal>, 
             _ => piece,
         })
     };
-    stretches(signal)?.into_iter().map(piece).collect()
+    stretches(signal.samples(), signal.rate())?.into_iter().map(piece).collect()
 }
 
 /// Each [usable range](usable_ranges) at 250 Hz, filtered without delay to the band from `low` to `high` hertz.

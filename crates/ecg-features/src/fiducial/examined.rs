@@ -67,7 +67,8 @@ impl<'a, T: Sample> Examined<'a, T> {
     }
 
     pub(super) fn stretches(&self) -> &[Stretch<'a, T>] {
-        self.stretches.get_or_init(|| stretches(self.signal).unwrap_or_default())
+        self.stretches
+            .get_or_init(|| stretches(self.signal.samples(), self.signal.rate()).unwrap_or_default())
     }
 
     /// Each stretch with those of the `peaks` that lie in it, counted from its start.

@@ -3,7 +3,7 @@
 use super::beats::Detector;
 use super::found::Beats;
 use crate::Refusal;
-use crate::stretches::{Stretch, check_rate, stretches_of};
+use crate::stretches::{Stretch, check_rate, stretches};
 use ecg_dsp::{RawSample, Sample};
 
 /// The seconds that each window adds, unless those are too many samples.
@@ -47,7 +47,7 @@ impl Scanner {
             // Later windows are a margin longer, and growing the buffers for them would copy each.
             self.detector.reserve(window.len() + self.margin, 0);
         }
-        let stretches = stretches_of(window, self.beats.rate()).unwrap_or_else(|refusal| {
+        let stretches = stretches(window, self.beats.rate()).unwrap_or_else(|refusal| {
             self.refusal = refusal;
             Vec::new()
         });

@@ -47,14 +47,8 @@ fn runs_without_ecg(chain: Chain<'_>, len: usize) -> impl Iterator<Item = Range<
 
 impl Beats {
     pub(super) fn new(rate: f64) -> Self {
-        Self {
-            rate,
-            len: 0,
-            peaks: Vec::new(),
-            candidates: Vec::new(),
-            usable: Vec::new(),
-            without_ecg: Vec::new(),
-        }
+        let (peaks, candidates, usable, without_ecg) = Default::default();
+        Self { rate, len: 0, peaks, candidates, usable, without_ecg }
     }
 
     /// Adds what lies between the end of the last window and sample `end`. This window's stretches count from `start`.

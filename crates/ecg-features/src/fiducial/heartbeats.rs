@@ -85,7 +85,7 @@ impl Heartbeats {
         filter: impl Fn(&Signal) -> Result<Option<Signal>, DspError>,
     ) -> Result<Self, Refusal> {
         let (rate, mut pieces) = (signal.rate(), Vec::new());
-        for stretch in stretches(signal)? {
+        for stretch in stretches(signal.samples(), rate)? {
             let mut samples = stretch.samples.into_owned();
             scale::centre(&mut samples);
             let recorded = Signal::new(samples, rate)?;

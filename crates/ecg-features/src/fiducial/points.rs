@@ -92,11 +92,8 @@ fn sequences<'a>(
             }
         }
     }
-    if sequences.is_empty() {
-        Err(Refusal::TooFewBeats { found: most, needed: MIN_BEATS })
-    } else {
-        Ok(sequences)
-    }
+    let too_few = Refusal::TooFewBeats { found: most, needed: MIN_BEATS };
+    if sequences.is_empty() { Err(too_few) } else { Ok(sequences) }
 }
 
 /// A row for each beat and a column for each point.

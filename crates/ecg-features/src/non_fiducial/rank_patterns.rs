@@ -33,11 +33,8 @@ fn word_frequencies(
     bits: usize,
 ) -> Result<Vec<f32>, DspError> {
     if !(1..=16).contains(&bits) {
-        return Err(DspError::OutOfRange {
-            name: "the number of bits",
-            value: bits as f64,
-            allowed: "1 to 16",
-        });
+        let allowed = "1 to 16";
+        return Err(DspError::OutOfRange { name: "the number of bits", value: bits as f64, allowed });
     }
     let span = spacing.saturating_mul(bits - 1).saturating_add(distance);
     if distance == 0 || span >= samples.len() {

@@ -26,12 +26,8 @@ impl Rhythm {
         let mut reader = FORMAT.reader(bytes)?;
         let time_noise = reader.number()?;
         let beat = |&[time, marks @ ..]: &[f32; PER_BEAT]| Beat { time: time.into(), marks };
+        let beats = reader.values()?.as_chunks().0.iter().map(beat).collect();
         // A loop of one beat is refused, and so is never stored.
-        Ok(Self {
-            beats: reader.values()?.as_chunks().0.iter().map(beat).collect(),
-            at_speeds: Vec::new(),
-            time_noise,
-            is_one_beat: false,
-        })
+        Ok(Self { beats, at_speeds: Vec::new(), time_noise, is_one_beat: false })
     }
 }

@@ -34,7 +34,6 @@ pub use search::Rhythms;
 
 use crate::Refusal;
 use ecg_dsp::stats;
-use std::ops::Range;
 
 /// Fewer beats say too little to tell a replay.
 const MIN_BEATS: usize = 5;
@@ -111,9 +110,8 @@ impl Rhythm {
         let value = |Measured { height, levels, .. }: &Measured, speed: usize, mark: usize| {
             if mark == 0 { *height } else { levels[speed][mark] - levels[speed][mark - 1] }
         };
-        let unmarked =
-            Vec::from_iter(measured.iter().map(|own| Beat { time: own.time, marks: [0.0; MARKS] }));
-        let mut at_speeds = vec![unmarked; SPEEDS];
+        let unmarked = |own: &Measured| Beat { time: own.time, marks: [0.0; MARKS] };
+        let mut at_speeds = vec![Vec::from_iter(measured.iter().map(unmarked)); SPEEDS];
         for mark in 0..MARKS {
             let mut values = Vec::from_iter(measured.iter().map(|own| value(own, OWN_SPEED, mark)));
             let usual = stats::median(&mut values);
@@ -121,8 +119,8 @@ impl Rhythm {
             let unit = stats::median(&mut values).max(f64::MIN_POSITIVE);
             for (speed, beats) in at_speeds.iter_mut().enumerate() {
                 for (beat, own) in beats.iter_mut().zip(&measured) {
-                    beat.marks[mark] =
-                        ((value(own, speed, mark) - usual) / unit).clamp(-MAX_MARK, MAX_MARK) as f32;
+                    let in_units = (value(own, speed, mark) - usual) / unit;
+                    beat.marks[mark] = in_units.clamp(-MAX_MARK, MAX_MARK) as f32;
                 }
             }
         }
@@ -130,14 +128,18 @@ impl Rhythm {
         Self { beats, at_speeds, time_noise: noise.time, is_one_beat }
     }
 
-    fn spans(&self) -> impl Iterator<Item = Range<usize>> {
+    /// The [`parts`](Self::parts), still with their marks at every speed.
+    fn measured_parts(&self) -> impl Iterator<Item = Self> {
         let starts = (0..self.beats.len().saturating_sub(OVERLAP).max(1)).step_by(PART - OVERLAP);
-        starts.map(|start| start..self.beats.len().min(start + PART))
+        starts.map(|start| {
+            let cut = |beats: &Vec<Beat>| beats[start..beats.len().min(start + PART)].to_vec();
+            Self { beats: cut(&self.beats), at_speeds: self.at_speeds.iter().map(cut).collect(), ..*self }
+        })
     }
 
     /// The rhythm as it is remembered: in parts of at most 256 beats, which overlap a little. Most have one.
     pub fn parts(&self) -> impl Iterator<Item = Self> {
-        self.spans().map(|span| Self { beats: self.beats[span].into(), at_speeds: Vec::new(), ..*self })
+        self.measured_parts().map(|part| Self { at_speeds: Vec::new(), ..part })
     }
 
     /// Checks the rhythm by itself, before it is compared with remembered ones.
@@ -149,7 +151,8 @@ impl Rhythm {
         if self.beats.len() < MIN_BEATS {
             return Err(Refusal::TooFewBeats { found: self.beats.len(), needed: MIN_BEATS });
         }
-        if self.is_one_beat || search::repeats_itself(self) { Err(Refusal::Loop) } else { Ok(()) }
+        let is_loop = self.is_one_beat || self.measured_parts().any(search::repeats_itself);
+        if is_loop { Err(Refusal::Loop) } else { Ok(()) }
     }
 }
 

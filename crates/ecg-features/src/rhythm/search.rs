@@ -3,7 +3,6 @@
 use super::pairs::{self, Pair};
 use super::{Beat, MIN_BEATS, OWN_SPEED, Rhythm, SPEED_STEP, SPEEDS, evidence};
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
-use std::ops::Range;
 
 /// A seed is the intervals in a row that begin a match. Of more than a few seeds, every second is tried.
 const MAX_SEED: usize = 4;
@@ -54,10 +53,9 @@ impl FromIterator<(i64, Rhythm)> for Rhythms {
 }
 
 /// Whether a rhythm's later beats repeat its earlier ones.
-pub(super) fn repeats_itself(rhythm: &Rhythm) -> bool {
-    rhythm.spans().zip(rhythm.parts()).any(|(span, part)| {
-        Rhythms::from_iter([(0, part)]).has_match(rhythm, span, &|seed, _, place| place < seed)
-    })
+pub(super) fn repeats_itself(rhythm: Rhythm) -> bool {
+    let remembered = Rhythms::from_iter([(0, rhythm.clone())]);
+    remembered.has_match(&rhythm, &|seed, _, place| place < seed)
 }
 
 impl Rhythms {
@@ -66,29 +64,21 @@ impl Rhythms {
     /// Give it the rhythm as its template has it. One of its [parts](Rhythm::parts), or one read from bytes, lacks what
     /// tells most replays at another speed.
     pub fn is_repeated_by(&self, rhythm: &Rhythm, ignored: &[i64]) -> bool {
-        self.has_match(rhythm, 0..rhythm.beats.len(), &|_, id, _| !ignored.contains(&id))
+        self.has_match(rhythm, &|_, id, _| !ignored.contains(&id))
     }
 
-    /// Whether the beats in `span` repeat any of these.
-    fn has_match(&self, rhythm: &Rhythm, span: Range<usize>, eligible: Eligible) -> bool {
+    fn has_match(&self, rhythm: &Rhythm, eligible: Eligible) -> bool {
         // One misplaced beat must leave a seed whole on one side of it, even in a short rhythm.
-        self.has_match_from::<MAX_SEED>(rhythm, span.clone(), eligible)
-            || match span.len() {
-                ..10 => self.has_match_from::<2>(rhythm, span, eligible),
-                10..13 => self.has_match_from::<3>(rhythm, span, eligible),
+        self.has_match_from::<MAX_SEED>(rhythm, eligible)
+            || match rhythm.beats.len() {
+                ..10 => self.has_match_from::<2>(rhythm, eligible),
+                10..13 => self.has_match_from::<3>(rhythm, eligible),
                 _ => false,
             }
     }
 
-    fn has_match_from<const SEED: usize>(
-        &self,
-        rhythm: &Rhythm,
-        span: Range<usize>,
-        eligible: Eligible,
-    ) -> bool {
-        let at_speeds: [_; SPEEDS] =
-            std::array::from_fn(|speed| &rhythm.at_speeds.get(speed).unwrap_or(&rhythm.beats)[span.clone()]);
-        let (own, intervals) = (at_speeds[OWN_SPEED], Vec::from_iter(log_intervals(at_speeds[OWN_SPEED])));
+    fn has_match_from<const SEED: usize>(&self, rhythm: &Rhythm, eligible: Eligible) -> bool {
+        let (own, intervals) = (&rhythm.beats, Vec::from_iter(log_intervals(&rhythm.beats)));
         let needed = MARGIN + ((self.beats.len() + self.ends.len() * own.len()) as f64).ln();
         let tolerance =
             (SEED_TOLERANCE + SEED_TOLERANCE_BY_NOISE * rhythm.time_noise).min(MAX_SEED_TOLERANCE);
@@ -100,11 +90,9 @@ impl Rhythms {
             places.clear();
             dispatch!(Level::new(), simd => self.screen::<_, SEED>(simd, seed, as_share as f32, &mut places));
             for &place in &places {
-                let log_speed =
-                    (0..SEED).map(|i| self.log_intervals[place + i] - seed[i]).sum::<f32>() / SEED as f32;
-                let speed = (f64::from(log_speed) / SPEED_STEP + OWN_SPEED as f64 + 0.5).floor() as isize;
-                let Some(&own) = at_speeds.get(speed as usize) else { continue };
-                let needed = needed + if speed as usize == OWN_SPEED { 0.0 } else { OTHER_SPEED_MARGIN };
+                let Some(speed) = speed_of(seed, &self.log_intervals[place..]) else { continue };
+                let own = rhythm.at_speeds.get(speed).unwrap_or(own);
+                let needed = needed + if speed == OWN_SPEED { 0.0 } else { OTHER_SPEED_MARGIN };
                 if SEED < MAX_SEED && !have_like_levels(&own[start..=start + SEED], &self.beats[place..]) {
                     continue;
                 }
@@ -124,32 +112,32 @@ impl Rhythms {
         false
     }
 
-    /// Appends the places whose intervals are the seed's at any speed, to within a `tolerance` share.
+    /// Appends the places whose intervals are the seed's at any speed, to within this `share`.
     #[inline(always)]
-    fn screen<S: Simd, const SEED: usize>(
-        &self,
-        simd: S,
-        seed: &[f32],
-        tolerance: f32,
-        places: &mut Vec<usize>,
-    ) {
-        let (seed, most) = (&seed[..SEED], SEED as f32 * tolerance * tolerance);
-        for (block, intervals) in self.log_intervals.windows(BLOCK + SEED).step_by(BLOCK).enumerate() {
+    fn screen<S: Simd, const SEED: usize>(&self, simd: S, seed: &[f32], share: f32, places: &mut Vec<usize>) {
+        let (seed, most) = (&seed[..SEED], SEED as f32 * share * share);
+        for (index, block) in self.log_intervals.windows(BLOCK + SEED).step_by(BLOCK).enumerate() {
             // The speed adds the same to every difference, so it drops out of their variance.
-            let first = f32x16::from_slice(simd, &intervals[..BLOCK]);
+            let first = f32x16::from_slice(simd, &block[..BLOCK]);
             let [mut sum, mut squares] = [f32x16::splat(simd, -0.0); 2];
             for i in 1..SEED {
-                let difference =
-                    f32x16::from_slice(simd, &intervals[i..i + BLOCK]) - first - (seed[i] - seed[0]);
+                let difference = f32x16::from_slice(simd, &block[i..i + BLOCK]) - first - (seed[i] - seed[0]);
                 (sum, squares) = (sum + difference, difference.mul_add(difference, squares));
             }
             let mut fits = squares.simd_lt(sum.mul_add(sum * (1.0 / SEED as f32), most)).to_bitmask();
             while fits != 0 {
-                places.push(block * BLOCK + fits.trailing_zeros() as usize);
+                places.push(index * BLOCK + fits.trailing_zeros() as usize);
                 fits &= fits - 1;
             }
         }
     }
+}
+
+/// Which of the speeds is nearest to that at which `seed` plays the `other` intervals, unless that is beyond them all.
+fn speed_of(seed: &[f32], other: &[f32]) -> Option<usize> {
+    let log_speed = seed.iter().zip(other).map(|(own, other)| other - own).sum::<f32>() / seed.len() as f32;
+    let speed = f64::from(log_speed) / SPEED_STEP + SPEEDS as f64 / 2.0;
+    (0.0..SPEEDS as f64).contains(&speed).then_some(speed as usize)
 }
 
 fn have_like_levels(own: &[Beat], other: &[Beat]) -> bool {
@@ -171,16 +159,10 @@ fn pair_around<'a>(
     let (first, last) = (pair(0), pair(seed));
     let pace = (last[1].time - first[1].time) / (last[0].time - first[0].time);
     pairs.clear();
-    let mut misses =
-        pairs::extend(pairs, first, (own[..start].iter().rev(), other[..place].iter().rev()), pace, -1.0);
+    let before = (own[..start].iter().rev(), other[..place].iter().rev());
+    let misses = pairs::extend(pairs, first, before, pace, -1.0);
     pairs.reverse();
     pairs.extend((0..=seed).map(pair));
-    misses += pairs::extend(
-        pairs,
-        last,
-        (own[start + seed + 1..].iter(), other[place + seed + 1..].iter()),
-        pace,
-        1.0,
-    );
-    misses
+    let after = (own[start + seed + 1..].iter(), other[place + seed + 1..].iter());
+    misses + pairs::extend(pairs, last, after, pace, 1.0)
 }

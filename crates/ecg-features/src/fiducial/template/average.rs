@@ -162,12 +162,8 @@ impl Averager {
 
     fn place(&mut self, positions: impl Iterator<Item = f64>) {
         self.beats.clear();
-        self.beats.extend(positions.map(|position| Beat {
-            position,
-            core: [0.0; _],
-            distance: 0.0,
-            weight: 1.0,
-        }));
+        let beat = |position| Beat { position, core: [0.0; _], distance: 0.0, weight: 1.0 };
+        self.beats.extend(positions.map(beat));
     }
 
     fn total_weight(&self) -> f64 {

@@ -1,7 +1,7 @@
 //! The template of several leads.
 
 use super::polarity::{CORE, upright_centre};
-use super::{BeatTemplate, TemplateMaker};
+use super::{BeatTemplate, TemplateMaker, checked_beat};
 use crate::Refusal;
 use crate::fiducial::Examined;
 use crate::stretches::Stretch;
@@ -32,13 +32,7 @@ impl LeadBeat {
     ///
     /// If there are not [`BeatTemplate::LEN`] samples, or one is not finite.
     pub fn new(name: &str, samples: &[f32]) -> Result<Self, DspError> {
-        let samples: [f32; LEN] = samples
-            .try_into()
-            .map_err(|_| DspError::LengthMismatch { expected: LEN, found: samples.len() })?;
-        if let Some(index) = samples.iter().position(|x| !x.is_finite()) {
-            return Err(DspError::NotFinite(index));
-        }
-        Ok(Self { name: lead_name::canonical(name), samples })
+        Ok(Self { name: lead_name::canonical(name), samples: checked_beat(samples)? })
     }
 
     /// The lead's name, in its [one spelling](lead_name::canonical).

@@ -60,6 +60,13 @@ pub fn quality<T: Sample>(signal: &Signal<T>) -> f64 {
     BeatTemplate::from_signal(signal).as_ref().map_or_else(Refusal::quality, BeatTemplate::quality)
 }
 
+/// A beat from the caller: of the right length, and finite.
+fn checked_beat(samples: &[f32]) -> Result<[f32; BeatTemplate::LEN], DspError> {
+    let mismatch = DspError::LengthMismatch { expected: BeatTemplate::LEN, found: samples.len() };
+    let beat = samples.try_into().map_err(|_| mismatch)?;
+    samples.iter().position(|x| !x.is_finite()).map_or(Ok(beat), |index| Err(DspError::NotFinite(index)))
+}
+
 impl<T: Sample> Examined<'_, T> {
     /// What [`BeatTemplate::from_signal`] gives.
     ///
@@ -114,7 +121,7 @@ impl BeatTemplate {
     /// As [`usable_ranges`](crate::usable_ranges), and if there are fewer than three whole beats, or they are too
     /// noisy, not shaped like an ECG, or not at 24 to 250 a minute.
     pub fn from_signal<T: Sample>(signal: &Signal<T>) -> Result<Self, Refusal> {
-        Self::with_sign(signal).map(|(template, _)| template)
+        Examined::new(signal)?.template()
     }
 
     /// [`from_signal`](Self::from_signal) for an `ndarray` view of samples at `rate`.
@@ -136,11 +143,6 @@ impl BeatTemplate {
         Examined::new(signal)?.template_with_rhythm()
     }
 
-    /// The template, and the sign that turned it upright.
-    pub(super) fn with_sign<T: Sample>(signal: &Signal<T>) -> Result<(Self, f64), Refusal> {
-        Examined::new(signal)?.template_by(&mut TemplateMaker::new(signal.rate())?)
-    }
-
     /// What [tells a replay](crate::rhythm), if the template was made [with it](Self::from_signal_with_rhythm).
     pub fn rhythm(&self) -> Option<&Rhythm> {
         self.rhythm.as_ref()
@@ -153,16 +155,8 @@ impl BeatTemplate {
         quality: f64,
         height: Option<f64>,
     ) -> Self {
-        Self {
-            samples,
-            interval,
-            beats,
-            quality,
-            height,
-            leads: Vec::new(),
-            left_out: Vec::new(),
-            rhythm: None,
-        }
+        let (leads, left_out) = (Vec::new(), Vec::new());
+        Self { samples, interval, beats, quality, height, leads, left_out, rhythm: None }
     }
 
     /// A template from the values that [`samples`](Self::samples), [`interval`](Self::interval),
@@ -173,18 +167,10 @@ impl BeatTemplate {
     /// If there are not [`LEN`](Self::LEN) finite samples, `interval` is not from 0.1 to 10 s, or `quality` is not from
     /// 0 to 1.
     pub fn from_parts(samples: &[f32], interval: f64, beats: usize, quality: f64) -> Result<Self, DspError> {
-        let Ok(samples) = <[f32; Self::LEN]>::try_from(samples) else {
-            return Err(DspError::LengthMismatch { expected: Self::LEN, found: samples.len() });
-        };
-        if let Some(index) = samples.iter().position(|x| !x.is_finite()) {
-            return Err(DspError::NotFinite(index));
-        }
+        let samples = checked_beat(samples)?;
         if !(0.1..=10.0).contains(&interval) {
-            return Err(DspError::OutOfRange {
-                name: "the interval",
-                value: interval,
-                allowed: "0.1 to 10 s",
-            });
+            let allowed = "0.1 to 10 s";
+            return Err(DspError::OutOfRange { name: "the interval", value: interval, allowed });
         }
         if !(0.0..=1.0).contains(&quality) {
             return Err(DspError::OutOfRange { name: "the quality", value: quality, allowed: "0 to 1" });

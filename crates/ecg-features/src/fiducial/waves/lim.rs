@@ -90,9 +90,11 @@ fn points_of(fast: &[f32], slow: &[f32], peaks: &[usize]) -> Vec<Points> {
             [(q, -1), (s, 1)].map(|(valley, direction)| turn(fast, valley?, direction, 1.0, 0.04));
         let (start, end) =
             (onset.unwrap_or(r.saturating_sub(count(0.05))), offset.unwrap_or(r + count(0.05)));
-        let p =
-            hump(slow, start.saturating_sub(count(pr_interval(interval)))..start.saturating_sub(count(0.02)));
-        let t = hump(slow, end + count(0.04)..start + count(qt_limit(interval)));
+        let p = smooth_wave(
+            slow,
+            start.saturating_sub(count(pr_interval(interval)))..start.saturating_sub(count(0.02)),
+        );
+        let t = smooth_wave(slow, end + count(0.04)..start + count(qt_limit(interval)));
         [p[0], p[1], p[2], onset, q, Some(r), s, offset, t[0], t[1], t[2]]
             .map(|point| point.map_or(f64::NAN, |at| at as f64))
     };
@@ -108,7 +110,7 @@ fn turn(x: &[f32], from: usize, direction: isize, sign: f32, reach: f32) -> Opti
 }
 
 /// The highest point inside `window`, between the valleys on each side of it.
-fn hump(x: &[f32], window: Range<usize>) -> [Option<usize>; 3] {
+fn smooth_wave(x: &[f32], window: Range<usize>) -> [Option<usize>; 3] {
     let peak = x
         .get(window.clone())
         .and_then(stats::argmax)
