@@ -47,10 +47,6 @@ impl<T: Sample> Filter<T> {
 
 impl<T: Sample> Resampler<T> {
     /// [`Resampler::apply`] of a view.
-    ///
-    /// # Errors
-    ///
-    /// As [`Autocorrelation::apply`].
     pub fn apply_array(&self, samples: ArrayView1<'_, T>) -> Array1<T> {
         self.apply(&contiguous(samples)).into()
     }
@@ -58,6 +54,10 @@ impl<T: Sample> Resampler<T> {
 
 impl<T: Sample> Autocorrelation<T> {
     /// [`Autocorrelation::apply`] of a view.
+    ///
+    /// # Errors
+    ///
+    /// As [`Autocorrelation::apply`].
     pub fn apply_array(&self, samples: ArrayView1<'_, T>) -> Result<Array1<T>, DspError> {
         self.apply(&contiguous(samples)).map(Array1::from)
     }

@@ -12,6 +12,10 @@ use crate::non_fiducial::BlindWindows;
 use ecg_dsp::Signal;
 
 /// The windows of a recording of which some part is a usable heartbeat.
+///
+/// # Errors
+///
+/// As [`BlindWindows::new`], and if no part of the recording gives a template.
 pub fn gated_blind_windows(signal: &Signal) -> Result<BlindWindows, Refusal> {
     BlindWindows::of_pieces(Heartbeats::find(signal)?.upright()?.recorded().cloned())
 }

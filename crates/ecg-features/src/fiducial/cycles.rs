@@ -33,11 +33,19 @@ pub fn cycle_coefficients(signal: &Signal, count: usize, group: usize) -> Result
 }
 
 /// The beats that [`stretched_cycles_of`] takes.
+///
+/// # Errors
+///
+/// As [`usable_ranges`](crate::usable_ranges).
 pub fn cycle_beats(signal: &Signal) -> Result<Heartbeats, Refusal> {
     Heartbeats::in_band(signal, 0.8, 45.0, &[])
 }
 
 /// [`cycle_coefficients`] of beats that are already found.
+///
+/// # Errors
+///
+/// If there are fewer than `group` whole beats.
 pub fn stretched_cycles_of(
     heartbeats: &Heartbeats,
     count: usize,
@@ -68,6 +76,10 @@ pub fn stretched_cycles_of(
 
 /// The cycles as Wan and Yao cut them: each is stretched evenly to 256 points, and no beat is in two groups.
 /// They are the first `count * group` of the recording, or as many whole groups as it has.
+///
+/// # Errors
+///
+/// If there are fewer than `group` whole cycles.
 pub fn whole_cycles_of(
     heartbeats: &Heartbeats,
     count: usize,
@@ -122,6 +134,10 @@ pub fn global_shape(samples: &[f64], peaks: &[usize], len: usize) -> Result<Vec<
 
 /// The global shape as Tseng makes it, in the signal's unit: intervals reach the mean length by deleting and
 /// inserting single samples. Only their mean is interpolated, to `len` values.
+///
+/// # Errors
+///
+/// If `peaks` mark no interval of `samples`.
 pub fn spliced_shape(samples: &[f64], peaks: &[usize], len: usize) -> Result<Vec<f32>, Refusal> {
     let (total, count) = sum_of_intervals(samples, peaks, splice)?;
     Ok(interpolate::stretch(&total, len).into_iter().map(|x| (x / count as f64) as f32).collect())

@@ -59,12 +59,21 @@ pub struct Heartbeats {
 
 impl Heartbeats {
     /// The stretches as they were recorded.
+    ///
+    /// # Errors
+    ///
+    /// As [`usable_ranges`](crate::usable_ranges).
     pub fn find(signal: &Signal) -> Result<Self, Refusal> {
         Self::prepared(signal, |_| Ok(None))
     }
 
     /// The stretches at 250 Hz, filtered without delay to the band from `low` to `high` hertz, and then with a
     /// notch at each of the `mains` frequencies. The beats are found in the result.
+    ///
+    /// # Errors
+    ///
+    /// As [`usable_ranges`](crate::usable_ranges), and if a frequency is not between 0 and 125 Hz, or `high` is not
+    /// above `low`.
     pub fn in_band(signal: &Signal, low: f64, high: f64, mains: &[f64]) -> Result<Self, Refusal> {
         let band = Filter::butterworth(3, Band::Pass(low, high), BAND_RATE)?;
         Self::prepared(signal, |recorded| {
@@ -108,6 +117,10 @@ impl Heartbeats {
     }
 
     /// Whether the beats point down; or a refusal if no part of the recording is a usable heartbeat.
+    ///
+    /// # Errors
+    ///
+    /// If no part of the recording gives a template.
     pub fn is_inverted(&self) -> Result<bool, Refusal> {
         let mut maker = TemplateMaker::new(self.rate)?;
         let mut sign_of = |seconds: Range<f64>| {
@@ -129,6 +142,10 @@ impl Heartbeats {
     }
 
     /// These stretches, inverted if [their beats point down](Self::is_inverted).
+    ///
+    /// # Errors
+    ///
+    /// As [`is_inverted`](Self::is_inverted).
     pub fn upright(mut self) -> Result<Self, Refusal> {
         if self.is_inverted()? {
             let invert = |piece: Piece| Piece {

@@ -48,11 +48,19 @@ pub fn point_sequences(signal: &Signal, method: Delineation) -> Result<Vec<Point
 }
 
 /// The beats that [`point_sequences_of`] takes.
+///
+/// # Errors
+///
+/// As [`usable_ranges`](crate::usable_ranges).
 pub fn point_beats(signal: &Signal) -> Result<Heartbeats, Refusal> {
     Heartbeats::in_band(signal, LOW, HIGH, &[])
 }
 
 /// [`point_sequences`] of beats that are already found.
+///
+/// # Errors
+///
+/// If no sequence has three whole beats.
 pub fn point_sequences_of(
     heartbeats: &Heartbeats,
     method: Delineation,
@@ -64,6 +72,10 @@ pub fn point_sequences_of(
 }
 
 /// The sequences as the paper makes them: with its own R detector and delineation, and in the signal's unit.
+///
+/// # Errors
+///
+/// As [`point_sequences`].
 pub fn published_point_sequences(signal: &Signal) -> Result<Vec<PointSequence>, Refusal> {
     let pieces = band_passed(signal, LOW, HIGH)?;
     sequences(pieces.iter().map(|piece| Ok((piece, waves_as_published(piece)?))), Some)

@@ -25,6 +25,10 @@ pub fn signature_windows(signal: &Signal) -> Result<Vec<Option<Vec<f32>>>, Refus
 }
 
 /// [`signature_windows`] of beats that are already found.
+///
+/// # Errors
+///
+/// If no stretch has ten whole beats.
 pub fn signatures_of(heartbeats: &Heartbeats) -> Result<Vec<Option<Vec<f32>>>, Refusal> {
     let (mut windows, mut most) = (Vec::new(), 0);
     for (piece, peaks) in heartbeats.pieces() {

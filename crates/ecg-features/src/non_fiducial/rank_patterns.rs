@@ -21,6 +21,10 @@ pub fn rank_patterns(samples: &[f64], distance: usize, bits: usize) -> Result<Ve
 }
 
 /// [`rank_patterns`] as Tseng defines them: whatever the distance, a word is `bits` neighbouring bits.
+///
+/// # Errors
+///
+/// As [`rank_patterns`].
 pub fn adjacent_rank_patterns(samples: &[f64], distance: usize, bits: usize) -> Result<Vec<f32>, DspError> {
     word_frequencies(samples, distance, 1, bits)
 }

@@ -39,6 +39,11 @@ impl<'a> ScoreRow<'a> {
 
 /// Gives `visit` each row of a table with the columns `score` and `genuine` (1 or 0), and optionally `probe` and
 /// `person`. They may stand in any order and among others, in any of the spellings that recordings may have.
+///
+/// # Errors
+///
+/// If the file cannot be read or is too large, lacks one of the two columns, or has a cell that does not fit its
+/// column.
 pub fn read_scores(path: impl AsRef<Path>, mut visit: impl FnMut(ScoreRow<'_>)) -> Result<(), ReadError> {
     let path = path.as_ref();
     read_limited(path, MAX_BYTES).and_then(|bytes| parse(&decode_any(&bytes), &mut visit)).at(path)
