@@ -1,6 +1,6 @@
 //! Beats and templates on simulated signals, whose true beats are known.
 
-use ecg_dsp::{Band, Filter, Signal, stats};
+use ecg_dsp::{Band, Filter, Leads, Signal, stats};
 use ecg_features::fiducial::{BeatTemplate, detect_beats, quality};
 use ecg_features::{Refusal, usable_ranges};
 use ecg_io::Simulation;
@@ -129,6 +129,16 @@ fn unusable_signals_are_refused_with_their_cause() {
     assert!(matches!(refusal(&ecg[..1], 500.0), Refusal::TooShort { .. }));
     assert!(matches!(refusal(&ecg[..400], 500.0), Refusal::TooShort { .. }));
     assert!(matches!(refusal(&ecg[..1000], 500.0), Refusal::TooFewBeats { .. }));
+}
+
+#[test]
+fn a_lead_that_is_stuck_at_any_value_is_left_out() {
+    let good = Simulation::person(2).day(9).rate(250.0).duration(12.0).record().unwrap().into_signal();
+    for step in 0..300 {
+        let stuck = changed(&good, |_, _| 0.0137 * f64::from(step - 150));
+        let template = BeatTemplate::from_leads(&Leads::new([("I", good.clone()), ("II", stuck)]).unwrap());
+        assert_eq!(template.unwrap().left_out(), ["II"], "step {step}");
+    }
 }
 
 #[test]

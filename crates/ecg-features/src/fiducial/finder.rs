@@ -56,7 +56,7 @@ impl Scanner {
     }
 
     pub fn finish(self) -> Result<Beats, Refusal> {
-        if self.beats.has_usable_part() { Ok(self.beats) } else { Err(self.refusal) }
+        if self.beats.usable.is_empty() { Err(self.refusal) } else { Ok(self.beats) }
     }
 }
 

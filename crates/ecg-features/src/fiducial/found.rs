@@ -21,7 +21,7 @@ pub struct Beats {
     len: usize,
     peaks: Vec<usize>,
     candidates: Vec<usize>,
-    usable: Vec<Range<usize>>,
+    pub(super) usable: Vec<Range<usize>>,
     without_ecg: Vec<Range<usize>>,
 }
 
@@ -75,10 +75,6 @@ impl Beats {
                 extend_ranges(&mut self.without_ecg, new_part(run));
             }
         }
-    }
-
-    pub(super) fn has_usable_part(&self) -> bool {
-        !self.usable.is_empty()
     }
 
     /// The R peak of each beat, in order.

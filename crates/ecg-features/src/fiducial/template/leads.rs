@@ -15,6 +15,8 @@ const LEN: usize = BeatTemplate::LEN;
 const GUIDES: [&str; 4] = ["II", "V5", "I", "V2"];
 /// Lower than a template's, since another lead has already shown where the beats are.
 const MIN_LEAD_QUALITY: f64 = 0.6;
+/// A beat below this share of the guide's height is what rounding leaves of a constant lead, and can repeat exactly.
+const FLAT: f64 = 1e-9;
 /// The most leads that are kept beyond the standard ones.
 const MAX_OTHER_LEADS: usize = 4;
 
@@ -225,7 +227,8 @@ impl<'a, T: Sample> Averaging<'a, T> {
             self.maker.other_lead(self.examined.stretches().iter().map(part))
         };
         let (low, high) = stats::range(&samples[CORE]);
-        LeadBeat::new(name, &samples).ok().filter(|_| quality >= MIN_LEAD_QUALITY && high > low)
+        let is_flat = f64::from(high - low) <= FLAT * self.guide.height?;
+        LeadBeat::new(name, &samples).ok().filter(|_| quality >= MIN_LEAD_QUALITY && !is_flat)
     }
 }
 
