@@ -7,8 +7,8 @@ mod common;
 use common::{case, keep, output_folder};
 use criterion::{Criterion, criterion_group, criterion_main};
 use ecg_biometrics::dsp::scale;
-use ecg_biometrics::models::internal::Shelves;
 use ecg_biometrics::prelude::*;
+use ecg_biometrics::recognition::internal::Index;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use std::cell::LazyCell;
@@ -24,23 +24,23 @@ fn million(criterion: &mut Criterion) {
     };
     let probes: Vec<Vec<f32>> = (0..32).map(|_| draw()).collect();
     let probes: Vec<&[f32]> = probes.iter().map(Vec::as_slice).collect();
-    let shelves = LazyCell::new(|| {
+    let index = LazyCell::new(|| {
         keep("probes", &probes.concat());
         let create = |folder: std::path::PathBuf| {
             std::io::BufWriter::new(std::fs::File::create(folder.join("people")).unwrap())
         };
-        let (mut shelves, mut file) = (Shelves::new(model.dimensions()), output_folder().map(create));
+        let (mut index, mut file) = (Index::new(model.dimensions()), output_folder().map(create));
         for person in (0..1_000_000).map(|_| draw()) {
             if let Some(file) = &mut file {
                 person.iter().for_each(|x| file.write_all(&x.to_le_bytes()).unwrap());
             }
-            shelves.push("", &person);
+            index.push("", &person);
         }
-        shelves
+        index
     });
     let people = |found: Vec<Vec<(usize, f32)>>| found.concat().iter().map(|hit| hit.0 as f32).collect();
-    case(criterion, "million-one-probe", || shelves.search(&probes[..1], 5), people);
-    case(criterion, "million-32-probes", || shelves.search(&probes, 5), people);
+    case(criterion, "million-one-probe", || index.search(&probes[..1], 5), people);
+    case(criterion, "million-32-probes", || index.search(&probes, 5), people);
 }
 
 criterion_group! {

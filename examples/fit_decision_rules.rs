@@ -1,6 +1,6 @@
 //! Writes the shipped decision rules again. It needs `ptbxl`, `cinc2017`, `lead1`, `qtdb` and `ludb` in the folder DATA:
 //!
-//! `cargo run --release --example fit_decision_rules DATA crates/ecg-models/weights/rules.safetensors`
+//! `cargo run --release --example fit_decision_rules DATA crates/ecg-recognition/weights/rules.safetensors`
 
 use std::path::PathBuf;
 

@@ -1,51 +1,25 @@
-//! People in a database of your own, with search and calibrated decisions and no SQLite. The hearts are simulated.
+//! People in a storage of your own, here a file each, with every ability of a gallery. The hearts are simulated.
 
-use ecg_biometrics::models::{Embedding, Roster};
+#[path = "common/folder.rs"]
+mod folder;
+
 use ecg_biometrics::prelude::*;
-use serde::{Deserialize, Serialize};
+use ecg_biometrics::recognition::{EnrollOptions, Matcher, Query};
+use folder::Folder;
 
-type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
-
-/// A row of your table. For binary columns, use `to_bytes` and `from_bytes` in place of `serde`.
-#[derive(Serialize, Deserialize)]
-struct Row {
-    name: String,
-    /// It belongs to no model, so nobody has to enrol again when the model changes.
-    template: BeatTemplate,
-    /// It spares the work of embedding at every start.
-    embedding: Embedding,
-}
-
-fn record(person: u64, day: u64) -> Result<BeatTemplate> {
-    Ok(BeatTemplate::from_signal(Simulation::person(person).day(day).record()?.signal())?)
-}
-
-fn load(stored: &[String], model: &Recognizer) -> Result<Roster> {
-    let mut roster = Roster::new(model);
-    for json in stored {
-        let row: Row = serde_json::from_str(json)?;
-        let is_current = row.embedding.model_id() == Some(model.id());
-        roster.insert(&row.name, &if is_current { row.embedding } else { model.embed(&row.template) })?;
-    }
-    Ok(roster)
-}
-
-fn main() -> Result<()> {
-    let (first_model, mut stored) = (Recognizer::template(), Vec::new());
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let record = |person, day| Simulation::person(person).day(day).record().map(|r| r.into_signal());
+    let folder = tempfile::tempdir()?;
+    let people = Matcher::with_storage(&Recognizer::template(), Folder(folder.path().into()));
     for (person, name) in (0..).zip(["ana", "bo", "cy", "di"]) {
-        let template = record(person, 0)?;
-        stored.push(serde_json::to_string(&Row {
-            name: name.into(),
-            embedding: first_model.embed(&template),
-            template,
-        })?);
+        people.enroll_checked(name, &[record(person, 0)?], &EnrollOptions::new().strict(true))?;
     }
 
-    let risk = 0.01;
-    for model in [first_model, Recognizer::embedding()] {
-        let roster = load(&stored, &model)?;
-        let member = roster.identify(&model.embed(&record(2, 30)?), risk)?;
-        let impostor = roster.verify("cy", &model.embed(&record(9, 30)?), risk)?;
+    // Members keep their templates, so a later start may use another model.
+    for model in [Recognizer::template(), Recognizer::embedding()] {
+        let people = Matcher::with_storage(&model, Folder(folder.path().into()));
+        let member = people.identify(&record(2, 30)?)?;
+        let impostor = people.decide(&record(9, 30)?, &Query::verify("cy").false_match_rate(0.001))?;
         println!(
             "{}: a member is {:?}, and an impostor {:?}",
             model.kind(),

@@ -24,6 +24,7 @@ pub use ecg_features as features;
 pub use ecg_gallery as gallery;
 pub use ecg_io as io;
 pub use ecg_models as models;
+pub use ecg_recognition as recognition;
 
 mod error;
 mod experiment;

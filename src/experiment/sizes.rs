@@ -2,11 +2,10 @@
 
 use super::Experiment;
 use crate::Error;
-use ecg_eval::{GalleryFigures, Share};
+use ecg_eval::GalleryFigures;
 use ecg_features::fiducial::BeatTemplate;
-use ecg_gallery::Gallery;
-use ecg_models::internal::View;
-use ecg_models::{Embedding, Labelled, Recognizer, Roster};
+use ecg_models::{Labelled, Recognizer};
+use ecg_recognition::{CachedTemplate, Decision, GalleryError, Matcher, Member, Query, StoredRecording};
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -33,7 +32,7 @@ pub struct SizeSweep {
 
 impl Default for SizeSweep {
     fn default() -> Self {
-        Self { sizes: USUAL_SIZES.into(), false_match_rate: Gallery::DEFAULT_FALSE_MATCH_RATE, seed: 0 }
+        Self { sizes: USUAL_SIZES.into(), false_match_rate: Matcher::DEFAULT_FALSE_MATCH_RATE, seed: 0 }
     }
 }
 
@@ -62,19 +61,28 @@ impl SizeSweep {
     }
 }
 
-/// A person's enrolment and probes. `None` stands for a refusal.
+/// A person's enrolment and probes. `None` stands for a refused probe.
 #[derive(Debug, Clone)]
 pub(crate) struct Subject {
     pub name: String,
-    pub enrolled: Option<Embedding>,
-    pub probes: Vec<Option<Embedding>>,
+    pub enrolled: Vec<CachedTemplate>,
+    pub probes: Vec<Option<CachedTemplate>>,
+}
+
+impl Subject {
+    /// Adds the person under this name, if any of their enrolment was usable, and says so.
+    pub fn enrol_as(&self, name: &str, matcher: &Matcher) -> Result<bool, Error> {
+        let recordings = (1..).zip(&self.enrolled).map(|(id, own)| StoredRecording::new(id, own.clone()));
+        match matcher.insert(&Member::new(name, recordings.collect(), Vec::new())) {
+            Err(GalleryError::NoRecordings) => Ok(false),
+            inserted => Ok(inserted.map(|()| true)?),
+        }
+    }
 }
 
 impl Experiment {
     /// Enrols random galleries of each size, at least 2,000 people in all for each, and counts what `identify` and
     /// `verify` decide. The probes of people who were not drawn are the strangers'. A refusal is a miss.
-    /// With several leads, it compares on those that enrolments and probes usually share, and a recording that lacks one
-    /// of them is a miss too.
     ///
     /// ```
     /// use ecg_biometrics::{SizeSweep, prelude::*};
@@ -87,58 +95,53 @@ impl Experiment {
     /// assert!(figures[0].members_named.rate() > 0.8);
     /// # Ok::<(), ecg_biometrics::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If enrolment and probes have samples in common, or the risk is not from 1e-12 to 0.5.
     pub fn by_size(&self, model: &Recognizer, sweep: &SizeSweep) -> Result<Vec<GalleryFigures>, Error> {
         self.refuse_leaks(&[])?;
-        let model = if self.background.is_empty() { model.clone() } else { model.adapt(&self.background)? };
-        let (model, subjects) = self.subjects(&model)?;
-        measure_galleries(&Roster::new(&model), &subjects, sweep)
+        measure_galleries(&self.empty_matcher(model)?, &self.subjects(), sweep)
     }
 
-    /// Everyone as they are seen in the usual view, with that view's model.
-    pub(crate) fn subjects(&self, model: &Recognizer) -> Result<(Recognizer, Vec<Subject>), Error> {
-        let attempts = |probe: &Labelled| match self.windowed {
-            true => probe.windows(WINDOW).iter().map(|window| window.template().ok()).collect(),
-            false => vec![probe.template().ok()],
-        };
-        let enrolled: Vec<_> =
-            self.enrolment.par_iter().map(|own| (own.person(), vec![own.template().ok()])).collect();
-        let probed: Vec<_> = self.probes.par_iter().map(|own| (own.person(), attempts(own))).collect();
+    /// Nobody yet, under the model as it is adapted to the background.
+    fn empty_matcher(&self, model: &Recognizer) -> Result<Matcher, Error> {
+        let model = if self.background.is_empty() { model.clone() } else { model.adapt(&self.background)? };
+        let matcher = Matcher::new(&model);
+        if self.training.has_amplitude() {
+            matcher.declare_amplitude()?;
+        }
+        Ok(matcher)
+    }
 
-        let offer = |template: &BeatTemplate| model.view_of(template, self.training.has_amplitude());
-        let [enrolled_view, probed_view] = [&enrolled, &probed].map(|side| {
-            View::most_common(side.iter().flat_map(|(_, templates)| templates.iter().flatten().map(offer)))
-        });
-        let view =
-            probed_view.shared_with(&enrolled_view).ok_or_else(|| probed_view.refusal([&enrolled_view]))?;
-        let model = model.for_view(&view)?;
-        let embed = |template: Option<BeatTemplate>| {
-            template.filter(|own| offer(own).covers(&view)).map(|own| model.embed(&own))
+    pub(crate) fn subjects(&self) -> Vec<Subject> {
+        let templates = |recordings: &[Labelled], is_windowed: bool| {
+            let attempts = |own: &Labelled| match is_windowed {
+                true => own.windows(WINDOW).iter().map(|window| window.template().ok()).collect(),
+                false => vec![own.template().ok()],
+            };
+            let mut by_person = HashMap::<String, Vec<Option<BeatTemplate>>>::new();
+            for (own, attempts) in
+                recordings.iter().zip(Vec::from_par_iter(recordings.par_iter().map(attempts)))
+            {
+                by_person.entry(own.person().into()).or_default().extend(attempts);
+            }
+            by_person
         };
-        let [enrolled, probed] = [enrolled, probed].map(|side| {
-            Vec::from_par_iter(
-                side.into_par_iter()
-                    .map(|(name, templates)| (name, Vec::from_iter(templates.into_iter().map(embed)))),
-            )
-        });
-
-        let (mut enrolments, mut probes) = (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
-        enrolled.into_iter().for_each(|(name, found)| {
-            enrolments.entry(name).or_default().extend(found.into_iter().flatten())
-        });
-        probed.into_iter().for_each(|(name, found)| probes.entry(name).or_default().extend(found));
+        let (mut enrolled, mut probes) =
+            (templates(&self.enrolment, false), templates(&self.probes, self.windowed));
         let subject = |name: &str| Subject {
             name: name.into(),
-            enrolled: enrolments.get(name).filter(|own| !own.is_empty()).map(|own| model.pool(own)),
-            probes: probes.get(name).cloned().unwrap_or_default(),
+            enrolled: enrolled.remove(name).into_iter().flatten().flatten().map(Into::into).collect(),
+            probes: probes.remove(name).into_iter().flatten().map(|own| own.map(Into::into)).collect(),
         };
-        let subjects = self.people().into_iter().map(subject).collect();
-        Ok((model, subjects))
+        self.people().into_iter().map(subject).collect()
     }
 }
 
 /// Each gallery is `base` with random subjects added.
 pub(crate) fn measure_galleries(
-    base: &Roster,
+    base: &Matcher,
     subjects: &[Subject],
     sweep: &SizeSweep,
 ) -> Result<Vec<GalleryFigures>, Error> {
@@ -166,66 +169,60 @@ pub(crate) fn measure_galleries(
 
 /// One random gallery.
 struct Trial<'a> {
-    roster: Roster,
+    matcher: Matcher,
     enrolled: Vec<&'a str>,
-    risk: f64,
 }
 
 impl<'a> Trial<'a> {
-    fn enrol(mut roster: Roster, members: &[&'a Subject], risk: f64) -> Result<Self, Error> {
+    fn enrol(mut matcher: Matcher, members: &[&'a Subject], risk: f64) -> Result<Self, Error> {
+        matcher.set_false_match_rate(risk)?;
         let mut enrolled = Vec::new();
         for member in members {
-            if let Some(embedding) = &member.enrolled {
-                roster.insert(&member.name, embedding)?;
-                enrolled.push(member.name.as_str());
-            }
+            enrolled.extend(member.enrol_as(&member.name, &matcher)?.then_some(member.name.as_str()));
         }
-        Ok(Self { roster, enrolled, risk })
+        Ok(Self { matcher, enrolled })
+    }
+
+    /// `None` for a refused probe, and for a claim to be someone who could not be enrolled.
+    fn decide(&self, probe: Option<&CachedTemplate>, query: &Query) -> Result<Option<Decision>, Error> {
+        match probe.map(|probe| self.matcher.decide(probe, query)).transpose() {
+            Err(GalleryError::Refused(_) | GalleryError::UnknownPerson(_)) => Ok(None),
+            decision => Ok(decision?),
+        }
     }
 
     fn probe_members(&self, members: &[&Subject], figures: &mut GalleryFigures) -> Result<(), Error> {
         for (member, probe) in members.iter().flat_map(|own| own.probes.iter().map(move |probe| (own, probe)))
         {
-            let name = Some(member.name.as_str());
-            let Some(probe) = probe.as_ref().filter(|_| member.enrolled.is_some()) else {
-                let GalleryFigures {
-                    members_named,
-                    members_misnamed,
-                    members_accepted,
-                    closed_set_right,
-                    ..
-                } = figures;
-                [members_named, members_misnamed, members_accepted, closed_set_right]
-                    .into_iter()
-                    .for_each(|share: &mut Share| share.count(false));
-                continue;
-            };
-            let found = self.roster.identify(probe, self.risk)?;
-            figures.members_named.count(found.best_match() == name);
-            figures.members_misnamed.count(found.best_match().is_some() && found.best_match() != name);
+            let (name, probe) =
+                (member.name.as_str(), probe.as_ref().filter(|_| !member.enrolled.is_empty()));
+            let found = self.decide(probe, &Query::identify())?;
+            let named = found.as_ref().and_then(Decision::best_match);
+            figures.members_named.count(named == Some(name));
+            figures.members_misnamed.count(named.is_some_and(|named| named != name));
             figures
                 .members_accepted
-                .count(self.roster.verify(&member.name, probe, self.risk)?.best_match() == name);
-            figures.closed_set_right.count(found.candidates().next().map(|(best, _)| best) == name);
-            figures.closed_set_stated.add(found.closed_set_probability().unwrap_or_default());
-            figures.risk_unknown.count(found.caveats().iter().any(|caveat| caveat.leaves_risk_unknown()));
+                .count(self.decide(probe, &Query::verify(name))?.is_some_and(|own| own.is_match()));
+            let best = found.as_ref().and_then(|found| found.candidates().first());
+            figures.closed_set_right.count(best.is_some_and(|best| best.name() == name));
+            if let Some(found) = found {
+                figures.closed_set_stated.add(found.closed_set_probability().unwrap_or_default());
+                figures.risk_unknown.count(!found.is_risk_known());
+            }
         }
         Ok(())
     }
 
     fn probe_stranger(
         &self,
-        probe: Option<&Embedding>,
+        probe: Option<&CachedTemplate>,
         random: &mut impl Rng,
         figures: &mut GalleryFigures,
     ) -> Result<(), Error> {
-        let (mut is_matched, mut is_accepted) = (false, false);
-        if let (Some(probe), Some(claimed)) = (probe, self.enrolled.choose(random)) {
-            is_matched = self.roster.identify(probe, self.risk)?.best_match().is_some();
-            is_accepted = self.roster.verify(claimed, probe, self.risk)?.best_match().is_some();
-        }
-        figures.strangers_matched.count(is_matched);
-        figures.impostors_accepted.count(is_accepted);
+        let claimed = self.enrolled.choose(random).copied().unwrap_or_default();
+        let is_match = |query| Ok::<_, Error>(self.decide(probe, &query)?.is_some_and(|own| own.is_match()));
+        figures.strangers_matched.count(is_match(Query::identify())?);
+        figures.impostors_accepted.count(is_match(Query::verify(claimed))?);
         Ok(())
     }
 }

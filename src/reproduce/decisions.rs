@@ -6,9 +6,9 @@ use crate::experiment::{Subject, measure_galleries};
 use crate::{Error, Experiment, SizeSweep, standard_protocols};
 use ecg_eval::{GalleryFigures, Share};
 use ecg_features::fiducial::BeatTemplate;
-use ecg_gallery::{EnrollOptions, Gallery, GalleryError};
 use ecg_io::{Dataset, DatasetKind};
-use ecg_models::{Embedding, Labelled, Population, Recognizer, Roster, Training};
+use ecg_models::{Labelled, Population, Recognizer, Training};
+use ecg_recognition::{EnrollOptions, GalleryError, Matcher};
 use rand::SeedableRng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
@@ -50,21 +50,21 @@ fn findings(label: &str, figures: &GalleryFigures) -> [Finding; 3] {
 }
 
 /// Everyone enrols on their first recording and probes with their last. Someone with only one just enrols.
-fn subjects(model: &Recognizer, population: &Population) -> Vec<Subject> {
+fn subjects(population: &Population) -> Vec<Subject> {
     let subject = |(number, templates): (usize, &Vec<BeatTemplate>)| Subject {
         name: number.to_string(),
-        enrolled: Some(model.embed(&templates[0])),
-        probes: templates[1..].last().map(|last| Some(model.embed(last))).into_iter().collect(),
+        enrolled: vec![templates[0].clone().into()],
+        probes: templates[1..].last().map(|last| Some(last.clone().into())).into_iter().collect(),
     };
     population.people().iter().enumerate().map(subject).collect()
 }
 
-fn roster_of<'a>(model: &Recognizer, people: impl Iterator<Item = &'a Embedding>) -> Result<Roster, Error> {
-    let mut roster = Roster::new(model);
+fn matcher_of<'a>(model: &Recognizer, people: impl Iterator<Item = &'a Subject>) -> Result<Matcher, Error> {
+    let matcher = Matcher::new(model);
     for (number, person) in people.enumerate() {
-        roster.insert(&format!("other {number}"), person)?;
+        person.enrol_as(&format!("other {number}"), &matcher)?;
     }
-    Ok(roster)
+    Ok(matcher)
 }
 
 fn left_out(_: Dataset, sources: &Sources, _: &Training) -> Result<Vec<Finding>, Error> {
@@ -73,16 +73,15 @@ fn left_out(_: Dataset, sources: &Sources, _: &Training) -> Result<Vec<Finding>,
         let others = all.iter().filter(|other| other.family != family[0].family);
         let model = Recognizer::embedding().calibrate(others.map(|other| &other.population))?;
         for Named { name, population, .. } in family {
-            let (subjects, sweep) =
-                (subjects(&model, population), SizeSweep::new().sizes([2, 5, 10, 24, 49]));
-            for figures in measure_galleries(&Roster::new(&model), &subjects, &sweep)? {
+            let (subjects, sweep) = (subjects(population), SizeSweep::new().sizes([2, 5, 10, 24, 49]));
+            for figures in measure_galleries(&Matcher::new(&model), &subjects, &sweep)? {
                 found.extend(findings(&format!("{name}, {} people", figures.size), &figures));
             }
             if family[0].family == "strap" {
                 let hand_held = all.iter().filter(|other| other.family == "CinC");
                 let others: Vec<_> =
-                    hand_held.flat_map(|other| self::subjects(&model, &other.population)).take(90).collect();
-                let base = roster_of(&model, others.iter().flat_map(|other| &other.enrolled))?;
+                    hand_held.flat_map(|other| self::subjects(&other.population)).take(90).collect();
+                let base = matcher_of(&model, others.iter())?;
                 for figures in measure_galleries(&base, &subjects, &SizeSweep::new().sizes([3, 10, 24]))? {
                     found.extend(findings(
                         &format!("{name}, {} people among 90 of CinC 2017", figures.size),
@@ -98,15 +97,15 @@ fn left_out(_: Dataset, sources: &Sources, _: &Training) -> Result<Vec<Finding>,
 fn mixed(data: Dataset, sources: &Sources, _: &Training) -> Result<Vec<Finding>, Error> {
     let model = Recognizer::embedding();
     let subjects_of = |data: &Dataset| {
-        Ok::<_, Error>(Experiment::load(data, &standard_protocols(data.kind())[0])?.subjects(&model)?.1)
+        Ok::<_, Error>(Experiment::load(data, &standard_protocols(data.kind())[0])?.subjects())
     };
     let subjects = subjects_of(&data)?;
     let others = subjects_of(&Dataset::open(DatasetKind::EcgId, sources.0.join(DatasetKind::EcgId.name()))?)?;
-    let others = || others.iter().flat_map(|other| &other.enrolled);
+    let others = || others.iter().filter(|other| !other.enrolled.is_empty());
     let bases = [
-        ("alone", Roster::new(&model)),
-        ("after ECG-ID's 90", roster_of(&model, others())?),
-        ("after one recording under 100 names", roster_of(&model, others().take(1).cycle().take(COPIES))?),
+        ("alone", Matcher::new(&model)),
+        ("after ECG-ID's 90", matcher_of(&model, others())?),
+        ("after one recording under 100 names", matcher_of(&model, others().take(1).cycle().take(COPIES))?),
     ];
     let mut found = Vec::new();
     for (label, base) in bases {
@@ -140,7 +139,7 @@ fn enrolment(data: Dataset, _: &Sources, _: &Training) -> Result<Vec<Finding>, E
         for _ in 0..ENROLMENTS.div_ceil(size) {
             people.shuffle(&mut random);
             let Some((members, strangers)) = people.split_at_checked(size) else { break };
-            let gallery = Gallery::in_memory()?;
+            let gallery = Matcher::new(&Recognizer::default());
             gallery.enroll_batch(members.iter().map(|member| (member.name, &member.first)))?;
             for member in members {
                 if let Some(own) = member.later.choose(&mut random) {
@@ -167,7 +166,7 @@ fn enrolment(data: Dataset, _: &Sources, _: &Training) -> Result<Vec<Finding>, E
 }
 
 /// Whether enrolling gives a warning of this kind. The gallery is left as it was.
-fn warns(gallery: &Gallery, name: &str, template: &BeatTemplate, kind: &str) -> Result<bool, Error> {
+fn warns(gallery: &Matcher, name: &str, template: &BeatTemplate, kind: &str) -> Result<bool, Error> {
     match gallery.enroll_checked(name, &[template], &EnrollOptions::new().strict(true)) {
         Err(GalleryError::Suspect(warnings)) => Ok(warnings.iter().any(|warning| warning.kind() == kind)),
         enrolment => Ok(gallery.remove_recording(name, enrolment?.recordings()[0]).map(|()| false)?),

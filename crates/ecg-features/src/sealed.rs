@@ -1,4 +1,4 @@
-//! Bytes for storage that carry their kind, their version and a checksum. `ecg-models` uses them too.
+//! Bytes for storage that carry their kind, their version and a checksum. `ecg-recognition` uses them too.
 
 use serde::de::{Deserializer, Error, SeqAccess, Visitor};
 
@@ -58,7 +58,29 @@ impl Format {
 impl Writer {
     /// Eight bytes.
     pub fn count(&mut self, count: usize) {
-        self.0.extend((count as u64).to_le_bytes());
+        self.whole(count as u64);
+    }
+
+    /// Eight bytes.
+    pub fn whole(&mut self, number: u64) {
+        self.0.extend(number.to_le_bytes());
+    }
+
+    /// A count, and what `write` makes of each item.
+    pub fn list<I: IntoIterator<IntoIter: ExactSizeIterator>>(
+        &mut self,
+        items: I,
+        write: impl Fn(&mut Self, I::Item),
+    ) {
+        let items = items.into_iter();
+        self.count(items.len());
+        items.for_each(|item| write(self, item));
+    }
+
+    /// A count, and the bytes.
+    pub fn bytes(&mut self, bytes: &[u8]) {
+        self.count(bytes.len());
+        self.0.extend(bytes);
     }
 
     /// Eight bytes.
@@ -74,8 +96,7 @@ impl Writer {
 
     /// A count of bytes, and UTF-8.
     pub fn text(&mut self, text: &str) {
-        self.count(text.len());
-        self.0.extend(text.as_bytes());
+        self.bytes(text.as_bytes());
     }
 
     /// Adds the checksum.
@@ -96,7 +117,25 @@ impl<'a> Reader<'a> {
 
     /// Undoes [`Writer::count`].
     pub fn count(&mut self) -> Result<usize, BytesError> {
-        u64::from_le_bytes(self.word()?).try_into().map_err(|_| BytesError::Damaged)
+        self.whole()?.try_into().map_err(|_| BytesError::Damaged)
+    }
+
+    /// Undoes [`Writer::whole`].
+    pub fn whole(&mut self) -> Result<u64, BytesError> {
+        self.word().map(u64::from_le_bytes)
+    }
+
+    /// Undoes [`Writer::list`].
+    pub fn list<T>(
+        &mut self,
+        read: impl Fn(&mut Self) -> Result<T, BytesError>,
+    ) -> Result<Vec<T>, BytesError> {
+        (0..self.count()?).map(|_| read(self)).collect()
+    }
+
+    /// Undoes [`Writer::bytes`].
+    pub fn bytes(&mut self) -> Result<&'a [u8], BytesError> {
+        self.count().and_then(|len| self.take(len))
     }
 
     /// Undoes [`Writer::number`].
@@ -112,8 +151,7 @@ impl<'a> Reader<'a> {
 
     /// Undoes [`Writer::text`].
     pub fn text(&mut self) -> Result<&'a str, BytesError> {
-        let len = self.count()?;
-        std::str::from_utf8(self.take(len)?).map_err(|_| BytesError::Damaged)
+        std::str::from_utf8(self.bytes()?).map_err(|_| BytesError::Damaged)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Who is enrolled: a [`Gallery`] in memory or in one SQLite file.
+//! Keeping people safely: a [`Gallery`] is a [matcher](ecg_recognition::Matcher) whose people are in one SQLite file.
 //!
 //! ```
 //! use ecg_gallery::Gallery;
@@ -12,43 +12,21 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod audit;
-mod cipher;
-mod database;
-mod decide;
-mod decider;
-mod enrol;
-mod enrolment;
+// Each module uses only those before it: error, encryption, store, file, gallery, export.
+mod encryption;
 mod error;
-mod examiner;
 mod export;
 mod file;
 mod gallery;
-mod history;
-mod index;
-mod key;
-mod options;
-mod outcome;
-mod parallel;
-mod probe;
-mod rekey;
-mod schema;
-mod search;
 mod store;
-mod watch;
-mod wearing;
 
-pub use audit::{Audit, Duplicate, Misfiled};
-pub use decider::WatchEvent;
-pub use ecg_models::Caveat;
-pub use enrolment::{EnrollOptions, Enrolment, EnrolmentWarning, StoredRecording};
-pub use error::GalleryError;
-pub use gallery::Gallery;
-pub use key::Key;
-pub use options::GalleryOptions;
-pub use outcome::{Candidate, Identification, Person, Verification};
-pub use probe::ToTemplate;
-pub use watch::{LeadWatch, Watch};
+pub use ecg_recognition::{
+    Audit, Candidate, Caveat, Decision as Identification, Duplicate, EnrollOptions, Enrolment,
+    EnrolmentWarning, GalleryError, Misfiled, Query, StoredRecording, ToTemplate, Watch, WatchEvent,
+};
+pub use encryption::Key;
+pub use gallery::{Gallery, GalleryOptions, LeadWatch, Verification};
+pub use store::Person;
 
 /// Keeps the README's example compiling.
 #[cfg(doctest)]

@@ -1,10 +1,10 @@
 //! Whether a device trains each network as the processor does.
 
 use crate::base::{Device, ModelError, Training};
-use crate::encoders::lead_networks::{joint_network, single_network};
 use crate::models::{mcnn::Mcnn, omsignal::OmSignal};
 use crate::nn::{Keep, Layer, Network, Rule, Schedule, Split, Weights, classifier};
-use crate::recognition::Recognizer;
+use ecg_recognition::Recognizer;
+use ecg_recognition::internal::lead_networks::{joint_network, single_network};
 use rand::RngExt;
 
 const STEPS: usize = 3;
@@ -78,7 +78,7 @@ fn embedding_network() -> Result<Option<Network>, ModelError> {
     struct Description {
         network: Option<Network>,
     }
-    let file = crate::base::file::ModelFile::from_bytes(&Recognizer::embedding().to_bytes()?)?;
+    let file = crate::base::ModelFile::from_bytes(&Recognizer::embedding().to_bytes()?)?;
     Ok(file.settings::<Description>()?.network)
 }
 

@@ -1,48 +1,37 @@
-//! From features to scores. In every model a higher score means more alike.
+//! The five published models, and training for them and for the shipped ones. A higher score means more alike.
 //!
-//! A [`Recognizer`] compares people it never saw, and is what a gallery uses. Every model is a [`Method`]:
-//! given recordings of known people, it yields a [`Classifier`] that scores a new recording against each.
+//! Every model is a [`Method`]: given recordings of known people, it yields a [`Classifier`] that scores a new
+//! recording against each. So is a [`Recognizer`] of `ecg-recognition`, which compares people it never saw.
 //!
 //! ```
-//! use ecg_features::fiducial::BeatTemplate;
-//! use ecg_io::Simulation;
-//! use ecg_models::Recognizer;
+//! use ecg_models::{Labelled, Method, Recognizer, Training};
 //!
-//! let model = Recognizer::default();
-//! let embed = |person, day| -> Result<_, Box<dyn std::error::Error>> {
-//!     let signal = Simulation::person(person).day(day).record()?.into_signal();
-//!     Ok(model.embed(&BeatTemplate::from_signal(&signal)?))
-//! };
-//! let enrolled = embed(1, 0)?;
-//! assert!(enrolled.score(&embed(1, 30)?) > enrolled.score(&embed(2, 30)?));
+//! # let record = |person, day| ecg_io::Simulation::person(person).day(day).record().map(|r| r.into_signal());
+//! let known = [Labelled::new("ana", record(1, 0)?), Labelled::new("bo", record(2, 0)?)];
+//! let scores = Recognizer::default().fit(&known, &Training::new())?.scores(&record(2, 30)?)?;
+//! assert!(scores[1] > scores[0]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// Each layer uses only those before it: base, nn, encoders, recognition, models, zoo.
+// Each layer uses only those before it: base, nn, models, zoo.
 mod base;
 mod device_check;
-mod encoders;
+mod enrolled;
 mod models;
 mod nn;
 pub mod pipeline;
-mod recognition;
+mod roster;
 mod zoo;
 
 pub use base::{
     Classifier, Device, Devices, Labelled, Method, Model, ModelError, Progress, Trainable, Training,
 };
 pub use device_check::{NetworkCheck, check_device};
-pub use encoders::Encode;
+pub use ecg_recognition::{Caveat, Embedding, Encode, Population, Recognizer, Threshold};
 pub use models::{embedding, ga_bpnn, gmm_hmm, leads, mcnn, omsignal, template, wavelet_pair};
-pub use recognition::{Caveat, Decision, Embedding, Population, Recognizer, Roster, Threshold};
+pub use roster::{Decision, Roster};
 pub use zoo::zoo;
 pub use zoo::zoo_as_published;
-
-/// For the sibling crates alone, and free to change.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::recognition::{Fit, Peers, Ranked, Ranking, RuleBook, Shelves, Stocker, View, Workspace};
-}
 
 /// Keeps the README's example compiling.
 #[cfg(doctest)]

@@ -1,6 +1,6 @@
 //! The list of the papers' models, and loading one by its kind.
 
-use crate::base::file::ModelFile;
+use crate::base::ModelFile;
 use crate::base::{Device, Model, ModelError, Trainable, Variant};
 use crate::models::ga_bpnn::{self, Feature, GaBpnn, Learner};
 use crate::models::gmm_hmm::{self, GmmHmm, Lda};

@@ -6,9 +6,8 @@ use crate::keys::Keys;
 use crate::output::{Output, Status, in_file, note};
 use crate::ranking::{Ranked, Ranking};
 use anyhow::Result;
-use ecg_biometrics::gallery::{Candidate, Caveat, Identification};
-use ecg_biometrics::models::Threshold;
 use ecg_biometrics::prelude::*;
+use ecg_biometrics::recognition::{Candidate, Decision, Query};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
@@ -76,7 +75,8 @@ fn warn_once(kind: &'static str, message: impl std::fmt::Display) {
 }
 
 /// A decision's JSON fields. It also warns of what they hold.
-fn figures(threshold: Threshold, quality: f64, caveats: &[Caveat]) -> Vec<(&'static str, Value)> {
+fn figures(found: &Decision) -> Vec<(&'static str, Value)> {
+    let (threshold, caveats) = (found.threshold(), found.caveats());
     if threshold.is_extrapolated() {
         let message =
             "this risk is smaller than the calibration data can show, so the threshold is an estimate";
@@ -87,8 +87,8 @@ fn figures(threshold: Threshold, quality: f64, caveats: &[Caveat]) -> Vec<(&'sta
     vec![
         ("threshold", threshold.score().into()),
         ("extrapolated", threshold.is_extrapolated().into()),
-        ("quality", quality.into()),
-        ("risk_known", (!caveats.iter().any(|caveat| caveat.leaves_risk_unknown())).into()),
+        ("quality", found.quality().into()),
+        ("risk_known", found.is_risk_known().into()),
         ("warnings", warnings.collect()),
     ]
 }
@@ -111,9 +111,7 @@ pub fn verify(
     let found = gallery.verify(name, &probe(file, input, &gallery)?).map_err(in_file(path))?;
     let (score, threshold, quality) = (found.score(), found.threshold().score(), found.quality());
     let mut json = json!({"file": file.to_string_lossy(), "name": name, "match": found.is_match(), "score": score, "error": null});
-    figures(found.threshold(), quality, found.caveats())
-        .into_iter()
-        .for_each(|(name, value)| json[name] = value);
+    figures(&found).into_iter().for_each(|(name, value)| json[name] = value);
     let verdict = if found.is_match() { "match" } else { "no match" };
     let doubt = if found.is_risk_known() { "" } else { ", risk unknown" };
     out.print(
@@ -126,17 +124,14 @@ pub fn verify(
 pub fn identify(arguments: &Identify, input: &Input, keys: &Keys, out: &Output) -> Result<Status> {
     let Identify { gallery: path, files, top, closed_set, risk } = arguments;
     let gallery = risk.open(path, keys)?;
+    let query = Query::identify().count(top.get()).closed_set(*closed_set);
     Ranking::print_each(files, out, |file| {
-        let template = probe(file, input, &gallery)?;
-        let found = match closed_set {
-            true => gallery.identify_closed_set(&template, top.get()),
-            false => gallery.identify_top(&template, top.get()),
-        };
+        let found = gallery.decide(&probe(file, input, &gallery)?, &query);
         Ok(ranking(&found.map_err(in_file(path))?))
     })
 }
 
-pub fn ranking(found: &Identification) -> Ranking {
+pub fn ranking(found: &Decision) -> Ranking {
     let ranked = |own: &Candidate| Ranked {
         name: own.name().into(),
         score: own.score(),
@@ -144,7 +139,7 @@ pub fn ranking(found: &Identification) -> Ranking {
     };
     let probability = found.candidates().first().and_then(Candidate::probability);
     let mut fields = Vec::from_iter(probability.map(|probability| ("probability", probability.into())));
-    fields.extend(figures(found.threshold(), found.quality(), found.caveats()));
+    fields.extend(figures(found));
     fields.push(("ambiguous", found.is_ambiguous().into()));
     let remarks = [(found.is_ambiguous(), "ambiguous"), (!found.is_risk_known(), "risk unknown")];
     Ranking {

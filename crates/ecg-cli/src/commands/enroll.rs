@@ -8,6 +8,7 @@ use crate::output::{Output, Status, in_file, note, plain};
 use anyhow::{Result, ensure};
 use ecg_biometrics::gallery::{EnrollOptions, EnrolmentWarning, GalleryError};
 use ecg_biometrics::prelude::*;
+use ecg_biometrics::recognition::Matcher;
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -44,9 +45,8 @@ pub fn run(arguments: &Arguments, input: &Input, keys: &Keys, out: &Output) -> R
     let sources = files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy());
     let options = EnrollOptions::new().strict(*strict).amplitude(arguments.amplitude).sources(sources);
     if (*strict || *fresh) && !path.exists() {
-        let mut rehearsal = Gallery::in_memory()?;
+        let mut rehearsal = Matcher::new(&model.clone().unwrap_or_default());
         rehearsal.set_fresh(*fresh);
-        rehearsal.set_model(model.clone().unwrap_or_default())?;
         if let Err(error) = rehearsal.enroll_checked(name, &templates, &options) {
             return refuse(arguments, error, out);
         }

@@ -91,9 +91,9 @@ impl Session<'_> {
         let mut push = |chunk: &Leads| {
             let (watch, _) = match &mut started {
                 Some(started) => started,
-                None => started.insert((LeadWatch::new(chunk.names(), chunk.rate())?, chunk.rate())),
+                None => started.insert((Watch::with_leads(chunk.names(), chunk.rate())?, chunk.rate())),
             };
-            self.step(chunk.rate(), |gallery, report| watch.push(gallery, chunk, report))
+            self.step(chunk.rate(), |gallery, report| watch.push_leads(gallery, chunk, report))
         };
         let warnings = match file {
             Some(file) => push(&input.read_leads(file)?).map(|()| Vec::new())?,

@@ -4,7 +4,7 @@ use crate::GalleryError;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 
-pub(super) const VERSION: u32 = 1;
+pub(super) const VERSION: u32 = 2;
 
 /// The gallery's line comes first and `End` last. A person's recordings come before their rhythms.
 #[derive(Serialize, Deserialize)]
@@ -15,17 +15,19 @@ pub(super) enum Line {
         model: String,
         weights: Option<Bytes>,
         amplitude: bool,
-        last_recording: i64,
+        last_recording: u64,
     },
     Recording {
         name: String,
-        id: i64,
+        id: u64,
         source: Option<String>,
         template: Bytes,
     },
     Rhythm {
         name: String,
         live: bool,
+        /// The enrolled recording that it is of, which version 1 did not say.
+        recording: Option<u64>,
         rhythm: Bytes,
     },
     /// It counts the lines before it, so that a missing one is noticed.

@@ -1,7 +1,8 @@
 use super::lines::{Bytes, Line, VERSION};
+use crate::encryption::cipher;
 use crate::error::storage;
-use crate::store::{self, StoredModel, StoredRhythm};
-use crate::{Gallery, GalleryError, cipher, file};
+use crate::store::{self, settings};
+use crate::{Gallery, GalleryError, file};
 use rusqlite::Connection;
 use std::io::{BufWriter, Write};
 use std::path::Path;
@@ -22,16 +23,26 @@ impl Gallery {
     /// assert_eq!(copy.recordings("a-17")?, gallery.recordings("a-17")?);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the file exists or cannot be written, or the gallery is damaged.
     pub fn export(&self, path: impl AsRef<Path>) -> Result<(), GalleryError> {
         let Some(key) = &self.key else { return self.export_unencrypted(path) };
         let path = std::path::absolute(path).map_err(storage)?;
         fill_new_file(&path, |empty| {
             drop(empty);
-            cipher::copy(&self.database.connection(), &path, Some(key))
+            self.inspect_storage(|sqlite| {
+                sqlite.read(|_| Ok(())).and_then(|()| cipher::copy(&sqlite.db, &path, Some(key)))
+            })
         })
     }
 
     /// [`export`](Self::export) as JSON, even if the gallery is encrypted.
+    ///
+    /// # Errors
+    ///
+    /// As for [`export`](Self::export).
     pub fn export_unencrypted(&self, path: impl AsRef<Path>) -> Result<(), GalleryError> {
         fill_new_file(path.as_ref(), |empty| {
             self.export_json(&empty).and_then(|()| empty.sync_all().map_err(storage))
@@ -40,13 +51,17 @@ impl Gallery {
 
     /// Writes the whole gallery as lines of JSON, never encrypted: its model and settings, every recording's name and
     /// [template](ecg_features::fiducial::BeatTemplate::to_bytes), and the rhythms that it remembers.
+    ///
+    /// # Errors
+    ///
+    /// If the writer fails, or the gallery is damaged.
     pub fn export_json(&self, writer: impl Write) -> Result<(), GalleryError> {
         let mut writer = BufWriter::new(writer);
         let mut write = |line: Line| {
             serde_json::to_writer(&mut writer, &line).map_err(storage)?;
             writer.write_all(b"\n").map_err(storage)
         };
-        self.database.read(|db| each_line(db, &mut write))?;
+        self.inspect_storage(|sqlite| sqlite.read(|db| each_line(db, &mut write)))?;
         writer.flush().map_err(storage)
     }
 }
@@ -60,13 +75,13 @@ fn fill_new_file(
 }
 
 pub(super) fn first_line(db: &Connection) -> Result<Line, GalleryError> {
-    let StoredModel { kind, weights } = StoredModel::read(db)?;
+    let settings::StoredModel { kind, weights } = settings::StoredModel::read(db)?;
     Ok(Line::EcgGallery {
         version: VERSION,
         model: kind,
         weights: weights.map(Bytes),
-        amplitude: store::shares_gain(db)?,
-        last_recording: store::last_recording(db)?,
+        amplitude: settings::shares_gain(db)?,
+        last_recording: settings::last_recording(db)? as u64,
     })
 }
 
@@ -80,17 +95,15 @@ pub(super) fn each_line(
         visit(line)
     };
     count_and_visit(first_line(db)?)?;
-    for (_, name) in store::rows_and_names(db)? {
-        for own in store::recordings(db, &name)? {
-            let (name, template) = (name.clone(), Bytes(own.template.to_bytes()));
-            count_and_visit(Line::Recording { name, id: own.id as i64, source: own.source, template })?;
+    for name in store::names(db)? {
+        let Some(member) = store::load(db, &name)? else { continue };
+        for own in member.recordings() {
+            let (source, template) = (own.source().map(String::from), Bytes(own.template().to_bytes()));
+            count_and_visit(Line::Recording { name: name.clone(), id: own.id(), source, template })?;
         }
-        for StoredRhythm { is_live, rhythm, .. } in store::rhythms(db, &name)? {
-            count_and_visit(Line::Rhythm {
-                name: name.clone(),
-                live: is_live,
-                rhythm: Bytes(rhythm.to_bytes()),
-            })?;
+        for own in member.history() {
+            let (live, recording, rhythm) = (own.is_live(), own.recording(), Bytes(own.rhythm().to_bytes()));
+            count_and_visit(Line::Rhythm { name: name.clone(), live, recording, rhythm })?;
         }
     }
     visit(Line::End { lines })

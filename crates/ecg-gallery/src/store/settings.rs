@@ -3,7 +3,7 @@
 use super::rows::{Result, execute};
 use crate::GalleryError;
 use crate::error::OrStorage;
-use ecg_models::Recognizer;
+use ecg_recognition::Recognizer;
 use rusqlite::{Connection, params};
 
 pub(crate) fn model_id(db: &Connection) -> Result<String> {
@@ -29,7 +29,7 @@ impl StoredModel {
     /// The model, or today's version of the shipped one. The `given` model lends its encoder to one that needs it.
     pub fn load(self, given: Option<&Recognizer>) -> Result<Recognizer> {
         match (self.weights, given) {
-            (Some(weights), Some(given)) => Ok(given.sibling_from_bytes(&weights)?),
+            (Some(weights), Some(given)) => Ok(given.with_weights(&weights)?),
             (Some(weights), None) => Ok(Recognizer::from_bytes(&weights)?),
             (None, _) => Recognizer::shipped(&self.kind).ok_or(GalleryError::UnknownModel(self.kind)),
         }
@@ -45,7 +45,9 @@ pub(crate) fn write_model(db: &Connection, model: &Recognizer) -> Result<()> {
 
 /// The highest number that a recording has had. The next one gets the number after it.
 pub(crate) fn last_recording(db: &Connection) -> Result<i64> {
-    db.query_row("SELECT last_recording FROM settings", [], |row| row.get(0)).or_storage()
+    db.prepare_cached("SELECT last_recording FROM settings")
+        .and_then(|mut query| query.query_row([], |row| row.get(0)))
+        .or_storage()
 }
 
 pub(crate) fn set_last_recording(db: &Connection, id: i64) -> Result<()> {
@@ -60,10 +62,4 @@ pub(crate) fn shares_gain(db: &Connection) -> Result<bool> {
 
 pub(crate) fn declare_shared_gain(db: &Connection) -> Result<()> {
     execute(db, "UPDATE settings SET shares_gain = 1", []).map(drop)
-}
-
-/// Changes whenever another connection commits.
-pub(crate) fn outside_changes(db: &Connection) -> Result<i64> {
-    // rusqlite's cache of statements allocates on every use, which a `Watch` must not.
-    db.query_row("PRAGMA data_version", [], |row| row.get(0)).or_storage()
 }

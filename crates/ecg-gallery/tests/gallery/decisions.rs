@@ -40,6 +40,12 @@ fn a_roster_decides_as_a_gallery_does_through_changes() {
         assert!(gallery.remove(removed).is_ok() && roster.remove(removed) && !roster.remove(removed));
     }
     assert!(roster.insert("x", &Recognizer::template().embed(&template(0, 0))).is_err());
+    let nobody = model.pool(&[]);
+    assert!(roster.insert("x", &nobody).is_err() && roster.identify(&nobody, 0.01).is_err());
+    // It has the matcher's abilities too.
+    roster.enroll("7", &template(7, 1)).unwrap();
+    assert!(roster.member("7").unwrap().recordings().len() == 2 && roster.len() == 9);
+    assert!(roster.identify(&model.embed(&template(7, 9)), 0.01).unwrap().is_match());
 }
 
 #[test]

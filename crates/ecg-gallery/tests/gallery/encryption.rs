@@ -30,6 +30,19 @@ fn reveals_anything(folder: &Path) -> bool {
     })
 }
 
+struct OnFirstWrite<F>(Option<F>);
+
+impl<F: FnOnce()> std::io::Write for OnFirstWrite<F> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0.take().into_iter().for_each(|action| action());
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
 #[test]
 fn no_file_reveals_anything_at_any_step() {
     let (folder, path) = new_path();
@@ -37,16 +50,20 @@ fn no_file_reveals_anything_at_any_step() {
     fill(&mut gallery);
     assert!(!reveals_anything(folder.path()));
 
-    // A batch is read while its transaction is open, which shows the journal as a kill would leave it.
+    // A reader keeps a write from ending, which shows the journal as a kill would leave it.
     gallery.set_fresh(false);
     let (probe, journal) = (template(0, 3), folder.path().join("people.db-journal"));
-    let batch = (0..600).map(|index| {
-        assert!(
-            index < 599 || (journal.metadata().unwrap().len() > 4096 && !reveals_anything(folder.path()))
-        );
-        (NAME, &probe)
+    gallery.enroll_all(NAME, &[&probe; 20]).unwrap();
+    std::thread::scope(|scope| {
+        let during_the_export = OnFirstWrite(Some(|| {
+            let writer = scope.spawn(|| gallery.enroll_all(NAME, &[&probe; 20]).unwrap());
+            while !journal.metadata().is_ok_and(|found| found.len() > 2 * 4096) {
+                assert!(!writer.is_finished());
+            }
+            assert!(!reveals_anything(folder.path()));
+        }));
+        open(&path, key(1)).unwrap().export_json(during_the_export).unwrap();
     });
-    gallery.enroll_batch(batch).unwrap();
     gallery.remove("b").unwrap();
     gallery.export(folder.path().join("export")).unwrap();
     Gallery::change_key(&path, Some(&key(1)), Some(&key(2))).unwrap();
@@ -153,4 +170,19 @@ fn the_encrypted_file_of_format_version_2_still_opens() {
     formats::assert_is_the_stored_gallery(
         open(&path, Key::from_passphrase("stored in the tests").unwrap()).unwrap(),
     );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_watch_stops_after_a_change_of_key_though_the_file_has_a_second_name() {
+    let (_folder, path) = new_path();
+    let (gallery, key, live) = (filled(&path), ecg_gallery::Key::from_bytes(&[3; 32]), record(0, 5));
+    std::fs::hard_link(&path, path.with_extension("backup")).unwrap();
+    let mut watch = ecg_gallery::Watch::new(live.rate()).unwrap();
+    watch.push(&gallery, live.samples(), |_| {}).unwrap();
+    Gallery::change_key(&path, None, Some(&key)).unwrap();
+    Gallery::options().key(key).open(&path).unwrap().remove("person 0").unwrap();
+    let no_decision =
+        |event: ecg_gallery::WatchEvent| assert!(!matches!(event, ecg_gallery::WatchEvent::Decision(..)));
+    assert!(matches!(watch.push(&gallery, live.samples(), no_decision), Err(GalleryError::Replaced)));
 }

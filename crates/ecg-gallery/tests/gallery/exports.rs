@@ -50,6 +50,8 @@ fn a_damaged_export_imports_nothing() {
         whole[..whole.len() / 2].into(),
         whole.repeat(2),
         whole.replace("\"id\":2", "\"id\":1"),
+        whole.replace("\"last_recording\":3", &format!("\"last_recording\":{}", i64::MAX)),
+        whole.replace("\"last_recording\":3", "\"last_recording\":-1"),
         String::new(),
     ]);
     let mut gallery = Gallery::in_memory().unwrap();
@@ -57,7 +59,7 @@ fn a_damaged_export_imports_nothing() {
         assert!(matches!(gallery.import_json(text.as_bytes()), Err(GalleryError::InvalidExport(_))));
         assert!(gallery.people().unwrap().is_empty());
     }
-    let later = whole.replace("\"version\":1", "\"version\":7");
+    let later = whole.replace("\"version\":2", "\"version\":7");
     assert!(matches!(gallery.import_json(later.as_bytes()), Err(GalleryError::Newer(7))));
 }
 

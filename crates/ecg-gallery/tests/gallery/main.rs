@@ -8,6 +8,7 @@ mod formats;
 mod leads;
 mod mistakes;
 mod replays;
+mod same_answers;
 mod storage;
 mod threads;
 
@@ -16,6 +17,7 @@ use ecg_features::fiducial::BeatTemplate;
 use ecg_gallery::{Gallery, GalleryError};
 use ecg_io::Simulation;
 use ecg_models::{Labelled, Method, Recognizer, Training};
+use ecg_recognition::{Matcher, Member, Query};
 use std::path::{Path, PathBuf};
 
 fn record(person: u64, day: u64) -> Signal {

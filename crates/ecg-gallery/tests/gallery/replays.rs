@@ -3,6 +3,7 @@
 use super::*;
 use ecg_features::Refusal;
 use ecg_gallery::{Watch, WatchEvent};
+use ecg_recognition::storage::StoredRhythm;
 
 fn fresh(path: &Path) -> Gallery {
     let mut gallery = Gallery::open(path).unwrap();
@@ -133,12 +134,68 @@ fn a_watch_accepts_a_wearing_once() {
 #[test]
 fn a_history_keeps_the_latest_thousand() {
     let (_folder, path) = new_path();
-    let (gallery, db) = (enrolled(&path), rusqlite::Connection::open(&path).unwrap());
-    let many = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 999)
-        INSERT INTO history (person, is_live, rhythm) SELECT 1, 0, rhythm FROM n, history WHERE person = 4";
-    db.execute(many, []).unwrap();
+    let gallery = enrolled(&path);
+    let [own, other] = ["0", "3"].map(|name| gallery.member(name).unwrap());
+    let many = (2..=1000).map(|id| StoredRhythm::new(id, false, None, other.history()[0].rhythm().clone()));
+    let history = own.history().iter().cloned().chain(many).collect();
+    gallery.insert(&Member::new("0", own.recordings().into(), history)).unwrap();
     assert_eq!(refusal(gallery.verify("0", &record(0, 0))), Some(Refusal::Replay));
     assert!(gallery.verify("0", &record(0, 5)).unwrap().is_match());
-    assert_eq!(db.query_row("SELECT count(*) FROM history WHERE person = 1", [], |row| row.get(0)), Ok(1000));
+    assert_eq!(gallery.member("0").unwrap().history().len(), 1000);
     assert!(gallery.verify("0", &record(0, 0)).is_ok());
+}
+
+#[test]
+fn of_two_who_enrol_one_signal_at_once_under_two_names_only_one_succeeds() {
+    let ((_folder, path), start) = (new_path(), std::sync::Barrier::new(2));
+    let galleries = [enrolled(&path), fresh(&path)];
+    for person in 10..30 {
+        let signal = BeatTemplate::from_signal_with_rhythm(&record(person, 0)).unwrap();
+        let enrol = |own: usize| {
+            let (gallery, name) = (&galleries[own], format!("{person} by {own}"));
+            start.wait();
+            match person % 2 {
+                0 => gallery.enroll(&name, &signal),
+                _ => gallery.enroll_checked(&name, &[&signal], &Default::default()).map(drop),
+            }
+        };
+        let mut refusals = std::thread::scope(|scope| {
+            [0, 1].map(|own| scope.spawn(move || enrol(own))).map(|thread| refusal(thread.join().unwrap()))
+        });
+        refusals.sort_by_key(Option::is_some);
+        assert_eq!(refusals, [None, Some(Refusal::Replay)]);
+    }
+    let twice = galleries[0].enroll_batch([("a", record(50, 0)), ("b", record(50, 0))]);
+    assert_eq!(refusal(twice), Some(Refusal::Replay));
+}
+
+#[test]
+fn a_signal_that_one_name_accepted_is_refused_under_the_same_hearts_other_name() {
+    for second_day in [0, 1] {
+        let (_folder, path) = new_path();
+        let gallery = enrolled(&path);
+        Gallery::open(&path).unwrap().enroll("alias", &record(1, second_day)).unwrap();
+        for (day, (first, second)) in (5..).zip([("1", "alias"), ("alias", "1")]) {
+            let probe = record(1, day);
+            assert!(gallery.verify(first, &probe).unwrap().is_match());
+            let refusals = [refusal(gallery.identify(&probe)), refusal(gallery.verify(second, &probe))];
+            assert_eq!(refusals, [const { Some(Refusal::Replay) }; 2]);
+        }
+    }
+}
+
+#[test]
+fn a_removed_recording_takes_its_rhythm_with_it_also_after_an_export() {
+    let (_folder, path) = new_path();
+    let (gallery, mut copy, mut export) = (enrolled(&path), Gallery::in_memory().unwrap(), Vec::new());
+    gallery.enroll("1", &record(1, 5)).unwrap();
+    gallery.export_json(&mut export).unwrap();
+    copy.import_json(&export[..]).unwrap();
+    copy.set_fresh(true);
+    for gallery in [gallery, copy] {
+        gallery.remove_recording("1", gallery.recordings("1").unwrap()[1].id()).unwrap();
+        assert_eq!(gallery.member("1").unwrap().history().len(), 1);
+        assert_eq!(refusal(gallery.verify("1", &record(1, 0))), Some(Refusal::Replay));
+        gallery.enroll("1", &record(1, 5)).unwrap();
+    }
 }

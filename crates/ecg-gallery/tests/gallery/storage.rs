@@ -153,7 +153,7 @@ fn a_batch_and_a_growing_index_give_what_a_fresh_gallery_gives_one_at_a_time() {
     };
     let (gallery, probes) =
         (Gallery::open(&path).unwrap(), Vec::from_iter((0..12).map(|i| person(200 * i).1)));
-    // Among the peers, past them, an old name again, and past one shelf of the index.
+    // Among the peers, past them, an old name again, and past one block of the index.
     for people in [0..30, 30..120, 120..130, 0..1, 130..2300] {
         gallery.enroll_batch(people.map(person)).unwrap();
         let fresh = Gallery::open(&path).unwrap();
@@ -172,8 +172,8 @@ fn a_batch_and_a_growing_index_give_what_a_fresh_gallery_gives_one_at_a_time() {
 
     // Whoever is damaged past the peers, verifying someone else never meets them.
     let db = rusqlite::Connection::open(&path).unwrap();
-    let past_the_peers = "id NOT IN (SELECT id FROM people ORDER BY lot, name LIMIT 256)";
-    db.execute(&format!("UPDATE people SET embedding = x'00' WHERE {past_the_peers} AND name != '2000'"), [])
+    let past_the_peers = "id NOT IN (SELECT id FROM people ORDER BY peer_order, name LIMIT 256)";
+    db.execute(&format!("UPDATE people SET summary = x'00' WHERE {past_the_peers} AND name != '2000'"), [])
         .unwrap();
     assert!(gallery.verify("2000", &probes[10]).is_ok() && gallery.identify(&probes[10]).is_err());
 }
@@ -182,8 +182,9 @@ fn a_batch_and_a_growing_index_give_what_a_fresh_gallery_gives_one_at_a_time() {
 fn a_template_or_an_embedding_under_another_name_is_detected() {
     for moved in [
         "UPDATE enrolments SET person = 1 WHERE person = 2",
-        "UPDATE people SET (embedding, seal) = (SELECT embedding, seal FROM people WHERE id = 2) WHERE id = 1",
+        "UPDATE people SET (summary, seal) = (SELECT summary, seal FROM people WHERE id = 2) WHERE id = 1",
         "DELETE FROM people WHERE id = 1; UPDATE people SET name = 'person 0' WHERE id = 2",
+        "UPDATE enrolments SET bytes = (SELECT bytes FROM enrolments WHERE person = 2) WHERE person = 1",
     ] {
         let (_folder, path) = new_path();
         let gallery = filled(&path);
@@ -210,4 +211,36 @@ fn a_foreign_database_keeps_its_write_ahead_log() {
     assert!(matches!(Gallery::open(&path), Err(GalleryError::Foreign)));
     assert!(files.iter().all(|(path, bytes)| std::fs::read(path).unwrap() == *bytes));
     assert_eq!(folder.path().read_dir().unwrap().count(), files.len());
+}
+
+#[test]
+fn no_byte_of_a_recording_can_change_unnoticed_its_embedding_included() {
+    let (_folder, path) = new_path();
+    let (gallery, db) = (filled(&path), rusqlite::Connection::open(&path).unwrap());
+    let good: Vec<u8> =
+        db.query_row("SELECT bytes FROM enrolments WHERE person = 1", [], |row| row.get(0)).unwrap();
+    let embedding = gallery.model().embed(gallery.recordings("person 0").unwrap()[0].template());
+    assert!(good.windows(4).any(|bytes| bytes == embedding.vector()[0].to_le_bytes()));
+    for at in (5..good.len()).step_by(97) {
+        let bad = [&good[..at], &[!good[at]], &good[at + 1..]].concat();
+        db.execute("UPDATE enrolments SET bytes = ? WHERE person = 1", [bad]).unwrap();
+        assert!(matches!(gallery.enroll("person 0", &template(0, 1)), Err(GalleryError::Damaged(_))), "{at}");
+    }
+    gallery.remove("person 0").unwrap();
+}
+
+#[cfg(unix)]
+#[test]
+fn a_gallery_whose_file_was_replaced_answers_no_more() {
+    let ((_folder, path), (_other_folder, other)) = (new_path(), new_path());
+    let (gallery, probe) = (filled(&path), template(0, 5));
+    assert!(gallery.identify(&probe).unwrap().is_match());
+    drop(Gallery::open(&other).unwrap());
+    std::fs::rename(&other, &path).unwrap();
+    let results = [
+        gallery.identify(&probe).map(drop),
+        gallery.verify("person 0", &probe).map(drop),
+        gallery.enroll("x", &probe),
+    ];
+    assert!(results.iter().all(|result| matches!(result, Err(GalleryError::Replaced))), "{results:?}");
 }

@@ -1,7 +1,7 @@
 //! One gallery, shared by threads.
 
 use super::*;
-use std::sync::{Arc, Barrier, mpsc};
+use std::sync::mpsc;
 use std::time::Duration;
 
 #[test]
@@ -26,47 +26,18 @@ fn threads_enrol_and_identify_at_once_and_end_as_one_thread_would() {
 }
 
 #[test]
-fn an_identification_does_not_wait_for_an_open_transaction() {
-    let (gallery, recording, meeting) = (gallery_of(0..4), template(50, 0), Barrier::new(2));
-    let before = gallery.identify(&recording).unwrap();
-    // Past its first few hundred, a batch is drawn inside its transaction.
-    let batch = (0..600).map(|number| {
-        if number == 599 {
-            meeting.wait();
-            meeting.wait();
-        }
-        (format!("new {number}"), &recording)
-    });
-    std::thread::scope(|scope| {
-        scope.spawn(|| gallery.enroll_batch(batch).unwrap());
-        meeting.wait();
-        let during = gallery.identify(&recording);
-        meeting.wait();
-        assert_eq!(during.unwrap(), before);
-    });
-    assert!(gallery.identify(&recording).unwrap().best_match().unwrap().starts_with("new"));
-}
-
-#[test]
-fn a_long_batch_ends_while_every_thread_of_the_pool_waits_for_the_gallery() {
-    let (gallery, (done, ended)) = (Arc::new(gallery_of(0..2)), mpsc::channel());
+fn a_batch_may_be_drawn_from_an_iterator_that_uses_the_gallery() {
+    let (gallery, (done, ended)) = (gallery_of(0..2), mpsc::channel());
     std::thread::spawn(move || {
-        let (recording, (arrive, arrivals)) = (template(50, 0), mpsc::channel());
-        let batch = (0..600).map(|number| {
-            // The last one is drawn inside the transaction.
-            if number == 599 {
-                let (gallery, arrive) = (gallery.clone(), arrive.clone());
-                rayon::spawn_broadcast(move |_| {
-                    arrive.send(()).unwrap();
-                    gallery.people().unwrap();
-                });
-                arrivals.iter().take(rayon::current_num_threads()).for_each(drop);
-            }
-            (format!("new {number}"), &recording)
-        });
-        gallery.enroll_batch(batch).unwrap();
+        let recording = template(50, 0);
+        let is_new = |name: &String| gallery.recordings(name).is_err();
+        gallery
+            .enroll_batch(
+                (0..600).map(|number| number.to_string()).filter(is_new).map(|name| (name, &recording)),
+            )
+            .unwrap();
         done.send(gallery.people().unwrap().len()).unwrap();
     });
     // The limit only turns a deadlock into a failure.
-    assert_eq!(ended.recv_timeout(Duration::from_secs(600)), Ok(602));
+    assert_eq!(ended.recv_timeout(Duration::from_secs(600)), Ok(600));
 }

@@ -55,7 +55,7 @@ impl Device {
             Self::Auto if devices.why_not_cuda(0).is_none() => Ok(Self::Cuda(0)),
             Self::Auto | Self::Cpu => Ok(Self::Cpu),
             Self::Cuda(index) => match devices.why_not_cuda(index) {
-                Some(reason) => Err(ModelError::NoCuda { index, reason }),
+                Some(reason) => Err(super::error::no_cuda(index, reason)),
                 None => Ok(self),
             },
         }

@@ -1,7 +1,7 @@
 //! What a classifier learns from.
 
 use super::ModelError;
-use super::error::{check_count, check_range};
+use super::error::{check_count, check_range, out_of_range};
 use ecg_dsp::Sample;
 use ndarray::{Array2, ArrayView2, Axis};
 
@@ -54,7 +54,7 @@ impl FeatureMatrix {
     pub fn with_channels(self, channels: usize) -> Result<Self, ModelError> {
         if self.rows.ncols().checked_rem(channels) != Some(0) {
             let (name, allowed) = ("the number of channels", "a divisor of the number of features");
-            return Err(ModelError::Setting { name, value: channels as f64, allowed });
+            return Err(out_of_range(name, channels as f64, allowed));
         }
         Ok(Self { channels, ..self })
     }
@@ -112,9 +112,7 @@ pub(crate) fn check_rows(rows: ArrayView2<f32>, width: usize) -> Result<(), Mode
     let allowed = "the same in every row that is learnt from or scored";
     check_range("the number of features", rows.ncols() as f64, width as f64..=width as f64, allowed)?;
     match rows.iter().find(|value| !value.is_finite()) {
-        Some(&value) => {
-            Err(ModelError::Setting { name: "a feature", value: value.into(), allowed: "finite" })
-        }
+        Some(&value) => Err(out_of_range("a feature", value.into(), "finite")),
         None => Ok(()),
     }
 }

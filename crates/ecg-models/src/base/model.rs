@@ -1,6 +1,6 @@
 //! A trained closed-set model of any kind.
 
-use super::file::ModelFile;
+use super::ModelFile;
 use super::{Classifier, Labelled, Method, ModelError, Training};
 use ecg_dsp::{Leads, Signal};
 use std::path::Path;
@@ -47,7 +47,7 @@ impl<T: Trainable + ?Sized> Method for T {
         training: &Training,
     ) -> Result<Box<dyn Classifier>, ModelError> {
         if !self.enrols_new_people() {
-            return Err(ModelError::closed_set(self.kind()));
+            return Err(super::error::closed_set(self.kind()));
         }
         Ok(Box::new(self.train(background, training)?.with_people(enrolment)?))
     }
@@ -116,7 +116,7 @@ impl Model {
             (None, Source::Paper(trained)) => trained.with_people(recordings),
             (None, Source::Outside(_)) => None,
         };
-        enrolled.unwrap_or_else(|| Err(ModelError::closed_set(&self.kind)))
+        enrolled.unwrap_or_else(|| Err(super::error::closed_set(&self.kind)))
     }
 
     /// Writes one of the papers' models as one safetensors file, readable by its owner alone.

@@ -1,7 +1,7 @@
 //! Fully connected networks on the processor, with their gradient. The wavelet-pair and GA models share them.
 
+use super::ModelFile;
 use super::error::check_intact;
-use super::file::ModelFile;
 use super::{ModelError, Variant};
 use ecg_dsp::Sample;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, LinalgScalar, s};
@@ -162,13 +162,6 @@ impl<T: Sample + LinalgScalar> Perceptron<T> {
 
 fn half_square<T: Sample>(errors: &Array2<T>) -> f64 {
     errors.fold(0.0, |sum, error| sum + 0.5 * error.widen().powi(2))
-}
-
-/// Rows of equal length as a matrix.
-pub(crate) fn matrix<T: Copy>(rows: &[impl AsRef<[T]>]) -> Array2<T> {
-    Array2::from_shape_fn((rows.len(), rows.first().map_or(0, |row| row.as_ref().len())), |(i, j)| {
-        rows[i].as_ref()[j]
-    })
 }
 
 /// Centres a network's inputs and scales them all by one factor, so that units start in their linear range.

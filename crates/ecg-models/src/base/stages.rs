@@ -29,7 +29,8 @@ pub trait Scorer: Send + Sync {
 
     /// One score a class, for all the rows of one recording. By default it is their mean score.
     fn score_recording(&self, rows: ArrayView2<f32>) -> Result<Array1<f64>, ModelError> {
-        let too_few = ModelError::TooLittleData { what: "rows of features", found: 0, needed: 1 };
-        self.score_rows(rows)?.mean_axis(Axis(0)).ok_or(too_few)
+        let scores = self.score_rows(rows)?;
+        super::error::check_count("rows of features", scores.nrows(), 1)?;
+        Ok(scores.sum_axis(Axis(0)) / scores.nrows() as f64)
     }
 }

@@ -4,13 +4,13 @@
 //! remains is what differs between people.
 
 use crate::base::{Labelled, ModelError};
-use crate::encoders::{Encoder, Warp};
-use crate::recognition::Recognizer;
-use crate::recognition::{Recipe, templates_by_person};
+use ecg_recognition::Recognizer;
+use ecg_recognition::internal::{Architecture, templates_by_person};
+use ecg_recognition::internal::{Encoder, Warp};
 
 /// Fits the model on recordings of at least 20 people with two or more recordings each. Recordings from
 /// different days teach it most. [`Recognizer::template`] is this, fitted on `lead1`.
 pub fn fit(recordings: &[Labelled]) -> Result<Recognizer, ModelError> {
-    Recipe::new(Recipe::TEMPLATE, Encoder::Beat { warp: Warp::STANDARD, learnt: None })
+    Architecture::new(Architecture::TEMPLATE, Encoder::Beat { warp: Warp::STANDARD, learnt: None })
         .fit(&templates_by_person(recordings)?)
 }

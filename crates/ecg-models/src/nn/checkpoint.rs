@@ -2,7 +2,7 @@
 
 use super::{Network, Weights};
 use crate::base::ModelError;
-use crate::base::file::ModelFile;
+use crate::base::ModelFile;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! Networks as data, with the code that trains and runs them.
+//! Training networks on libtorch, and running those of the papers.
 
 #[cfg(feature = "torch")]
 mod checkpoint;
@@ -10,8 +10,6 @@ pub(crate) mod classifier;
 #[cfg(feature = "torch")]
 pub(crate) mod contrast;
 mod examples;
-mod native;
-mod network;
 #[cfg(feature = "torch")]
 mod optimiser;
 mod rows;
@@ -22,9 +20,8 @@ pub(crate) mod torch;
 pub(crate) mod trainer;
 mod windows;
 
+pub(crate) use ecg_recognition::internal::{Layer, Network, Weights};
 pub(crate) use examples::Split;
-pub(crate) use native::NativeNetwork;
-pub(crate) use network::{Layer, Network, Weights};
 pub(crate) use rows::learn_rows;
 pub(crate) use schedule::{Keep, Rule, Schedule};
 pub(crate) use windows::{WindowModel, Windowing};

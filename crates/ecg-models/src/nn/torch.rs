@@ -127,3 +127,59 @@ impl TorchNetwork {
         Ok(Tensor::f_cat(&outputs, 0)?.f_log_softmax(1, Kind::Float)?)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use ecg_recognition::internal::{ModelFile, NativeNetwork, input};
+    use rand::RngExt;
+
+    fn assert_executors_agree(network: &Network, weights: &Weights, mut values: Vec<f32>) {
+        let on_torch =
+            attempt(|| {
+                let live = TorchNetwork::new(network, weights, device(crate::base::Device::Cpu)?)?;
+                download(&live.forward(
+                    &upload(&values, &[1, network.input[1], network.input[0]], live.device)?,
+                    false,
+                )?)
+            });
+        NativeNetwork::new(network, weights).unwrap().forward(&mut values, &mut Vec::new());
+        approx::assert_abs_diff_eq!(values[..], on_torch.unwrap()[..], epsilon = 1e-4);
+    }
+
+    #[test]
+    fn both_executors_agree() {
+        let convolution =
+            |channels, kernel, stride| Layer::Convolution { channels, kernel, stride, groups: 1 };
+        let layers = vec![
+            convolution(7, 4, 2),
+            Layer::BatchNorm,
+            Layer::Relu,
+            convolution(40, 3, 1),
+            Layer::Relu,
+            Layer::Dense(33),
+        ];
+        let (network, mut random) =
+            (Network { input: [2, 31], layers }, crate::base::Training::new().random(0));
+        let mut weights = network.initial_weights(&mut random).unwrap();
+        weights.iter_mut().flatten().flatten().for_each(|weight| *weight += random.random_range(-0.2..0.2));
+        for reach in [1.0, 3.0] {
+            assert_executors_agree(
+                &network,
+                &weights,
+                (0..62).map(|_| random.random_range(-reach..reach)).collect(),
+            );
+        }
+    }
+
+    #[test]
+    fn both_executors_agree_on_the_shipped_weights() {
+        let file = ModelFile::from_bytes(&crate::Recognizer::embedding().to_bytes().unwrap()).unwrap();
+        let settings: serde_json::Value = file.settings().unwrap();
+        let network: Network = serde_json::from_value(settings["network"].clone()).unwrap();
+        let (signal, mut beat) = (ecg_io::Simulation::person(0).record().unwrap().into_signal(), Vec::new());
+        input::WARP.append(&ecg_features::fiducial::BeatTemplate::from_signal(&signal).unwrap(), &mut beat);
+        let weights = network.read_weights("member0", &file).unwrap();
+        assert_executors_agree(&network, &weights, input::network_input(&beat).collect());
+    }
+}

@@ -2,8 +2,8 @@
 
 use super::classifier::{self, Runner};
 use super::{Network, Weights};
+use crate::base::ModelFile;
 use crate::base::error::check_intact;
-use crate::base::file::ModelFile;
 use crate::base::model::Trained;
 use crate::base::traits::mean_of_windows;
 use crate::base::{Classifier, Device, Model, ModelError, Variant};

@@ -20,8 +20,8 @@ mod train;
 mod views;
 
 use crate::base::{Labelled, ModelError, Training};
-use crate::recognition::Recognizer;
 use ecg_dsp::Signal;
+use ecg_recognition::Recognizer;
 
 /// How the model is trained.
 #[derive(Debug, Clone, PartialEq)]

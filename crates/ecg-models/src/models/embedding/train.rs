@@ -3,11 +3,12 @@
 use super::views::Views;
 use super::{Embedder, noise};
 use crate::base::{Labelled, ModelError, Training};
-use crate::encoders::input::INPUT;
-use crate::encoders::{Encoder, Learnt, Warp};
 use crate::nn::contrast::{Contrast, PAIRS};
 use crate::nn::{Layer, Network};
-use crate::recognition::{Recipe, Recognizer, templates_by_person};
+use ecg_recognition::Recognizer;
+use ecg_recognition::internal::input::INPUT;
+use ecg_recognition::internal::{Architecture, templates_by_person};
+use ecg_recognition::internal::{Encoder, Learnt, Warp};
 use rand_chacha::ChaCha8Rng;
 
 const LEARNING_RATE: f64 = 6e-3;
@@ -52,6 +53,6 @@ pub(super) fn train(
     let weights = members.iter().zip(SCALES).map(train).collect::<Result<_, _>>()?;
     // The caller knows of the first checkpoint only.
     members[1..].iter().flat_map(|member| &member.checkpoint).try_for_each(std::fs::remove_file)?;
-    let encoder = Encoder::Beat { warp: Warp::STANDARD, learnt: Some(Learnt::new(network, weights)?) };
-    Recipe::new(Recipe::EMBEDDING, encoder).fit(&people)
+    let encoder = Encoder::Beat { warp: Warp::STANDARD, learnt: Some(Learnt::new(network, &weights)?) };
+    Architecture::new(Architecture::EMBEDDING, encoder).fit(&people)
 }

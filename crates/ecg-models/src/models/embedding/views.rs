@@ -3,11 +3,11 @@
 //! Amounts are standard deviations, as shares of the beat's height or of the time concerned.
 
 use super::Embedder;
-use crate::encoders::Warp;
-use crate::encoders::input::{WARP, network_input};
 use crate::nn::contrast::normal;
 use ecg_dsp::{interpolate, scale, stats};
 use ecg_features::fiducial::BeatTemplate;
+use ecg_recognition::internal::Warp;
+use ecg_recognition::internal::input::{WARP, network_input};
 use rand::seq::IndexedRandom;
 use rand::{Rng, RngExt};
 

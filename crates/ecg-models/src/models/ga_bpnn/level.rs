@@ -3,8 +3,8 @@
 use super::backprop::Examples;
 use super::genetic;
 use super::params::{Feature, GaBpnn, Learner};
+use crate::base::ModelFile;
 use crate::base::error::check_intact;
-use crate::base::file::ModelFile;
 use crate::base::perceptron::{Centring, Inputs, Perceptron, Unit};
 use crate::base::{ModelError, Progress, Training};
 use ecg_features::non_fiducial::rank_distance;

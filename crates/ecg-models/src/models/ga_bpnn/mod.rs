@@ -38,12 +38,12 @@ mod params;
 
 pub use params::{Feature, GaBpnn, Learner};
 
+use crate::base::ByPerson;
+use crate::base::ModelFile;
 use crate::base::error::{check_count, check_owners};
 use crate::base::feature_matrix::check_rows;
-use crate::base::file::ModelFile;
+use crate::base::matrix;
 use crate::base::model::Trained;
-use crate::base::perceptron::matrix;
-use crate::base::traits::ByPerson;
 use crate::base::{
     Classifier, Extract, FeatureMatrix, Labelled, Learn, Model, ModelError, Scorer, Trainable, Training,
     Variant,

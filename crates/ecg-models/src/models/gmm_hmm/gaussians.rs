@@ -9,7 +9,7 @@ use ndarray::{Array1, Array2, Array3, ArrayView1, ArrayView2, Axis};
 const MAX_DIMENSIONS: usize = 64;
 
 pub(super) fn invalid(name: &'static str, value: f64, allowed: &'static str) -> ModelError {
-    ModelError::Setting { name, value, allowed }
+    crate::base::error::out_of_range(name, value, allowed)
 }
 
 /// Points as their moments about a centre, which keeps an offset from costing precision.

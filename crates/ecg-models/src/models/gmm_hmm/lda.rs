@@ -3,12 +3,12 @@
 use super::FEATURES;
 use super::params::GmmHmm;
 use super::person::joined;
+use crate::base::ByPerson;
+use crate::base::ModelFile;
 use crate::base::error::{check_count, check_intact};
 use crate::base::feature_matrix::{check_rows, stacked};
-use crate::base::file::ModelFile;
 use crate::base::model::Trained;
 use crate::base::narrowing::learn_narrowed;
-use crate::base::traits::ByPerson;
 use crate::base::{
     Classifier, FeatureMatrix, Labelled, Learn, Model, ModelError, Scorer, Trainable, Training, linalg,
 };

@@ -45,10 +45,10 @@ pub use hmm::Hmm;
 pub use lda::Lda;
 pub use params::{Decision, GmmHmm};
 
+use crate::base::ModelFile;
 use crate::base::error::check_count;
-use crate::base::file::ModelFile;
 use crate::base::model::Trained;
-use crate::base::traits::{ByPerson, mean_of_windows};
+use crate::base::{ByPerson, traits::mean_of_windows};
 use crate::base::{Classifier, Extract, Labelled, Model, ModelError, Trainable, Training};
 use ecg_dsp::Signal;
 use ecg_features::fiducial::PointSequence;

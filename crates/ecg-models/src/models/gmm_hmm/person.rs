@@ -2,8 +2,8 @@
 
 use super::params::{Decision, GmmHmm};
 use super::{Em, Gmm, Hmm, gaussians};
+use crate::base::ModelFile;
 use crate::base::error::check_intact;
-use crate::base::file::ModelFile;
 use crate::base::{ModelError, Progress, Training, Variant};
 use ecg_dsp::stats;
 use ecg_features::fiducial::PointSequence;

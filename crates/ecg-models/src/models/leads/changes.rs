@@ -3,8 +3,8 @@
 //! Amounts are standard deviations, as shares of the beat's size or of the time concerned.
 
 use super::hearts::{Hearts, LIMB_LEADS, Visit, mix_limbs, random_mixing, scale_regions, size};
-use crate::encoders::lead_input::{Beat, LEADS, POINTS, time};
 use crate::nn::contrast::normal;
+use ecg_recognition::internal::lead_input::{Beat, LEADS, POINTS, time};
 use rand::{Rng, RngExt};
 
 /// The QRS complex, in seconds each side of its centre.

@@ -2,12 +2,12 @@
 
 use crate::base::ModelError;
 use crate::base::error::check_count;
-use crate::encoders::lead_input::{Beat, LEADS, POINTS, time};
-use crate::encoders::lead_networks::{in_their_places, unswap_arms};
 use crate::nn::contrast::normal;
 use ecg_dsp::lead_name::INDEPENDENT;
 use ecg_dsp::stats;
 use ecg_features::fiducial::{BeatTemplate, LeadBeat};
+use ecg_recognition::internal::lead_input::{Beat, LEADS, POINTS, time};
+use ecg_recognition::internal::lead_networks::{in_their_places, unswap_arms};
 use rand::{Rng, RngExt};
 use std::sync::LazyLock;
 

@@ -2,14 +2,14 @@
 
 use super::changes::{Device, another_day, as_measured};
 use super::hearts::{Hearts, LIMB_LEADS, Pair, standard_leads};
-use crate::base::file::ModelFile;
-use crate::base::traits::ByPerson;
+use crate::base::ByPerson;
+use crate::base::ModelFile;
 use crate::base::{Labelled, ModelError, Training};
-use crate::encoders::lead_input::{self, Beat, LEADS, POINTS, time};
-use crate::encoders::lead_networks::{LeadNetworks, joint_network, single_network};
 use crate::nn::contrast::{Contrast, PAIRS, normal};
 use ecg_dsp::stats;
 use ecg_features::fiducial::{BeatTemplate, LeadBeat};
+use ecg_recognition::internal::lead_input::{self, Beat, LEADS, POINTS, time};
+use ecg_recognition::internal::lead_networks::{LeadNetworks, joint_network, single_network};
 use rand::seq::IndexedRandom;
 use rand::{Rng, RngExt};
 use rand_chacha::ChaCha8Rng;

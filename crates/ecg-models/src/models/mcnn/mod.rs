@@ -31,13 +31,13 @@ mod params;
 
 pub use params::Mcnn;
 
+use crate::base::ByPerson;
+use crate::base::ModelFile;
 use crate::base::error::check_count;
-use crate::base::file::ModelFile;
-use crate::base::perceptron::{Centring, matrix};
-use crate::base::traits::ByPerson;
 use crate::base::{
     Device, Extract, FeatureMatrix, Labelled, Learn, Model, ModelError, Scorer, Trainable, Training, Variant,
 };
+use crate::base::{matrix, perceptron::Centring};
 use crate::nn::{Network, Split, Weights, WindowModel, Windowing, classifier, learn_rows};
 use ecg_dsp::Signal;
 use ecg_features::Refusal;

@@ -3,9 +3,9 @@
 use super::pairs::Cycles;
 use super::params::WaveletPair;
 use super::{conjugate, start};
+use crate::base::ModelFile;
 use crate::base::error::{check_intact, check_owners};
 use crate::base::feature_matrix::check_rows;
-use crate::base::file::ModelFile;
 use crate::base::perceptron::{Centring, Inputs, Perceptron, Unit};
 use crate::base::{ModelError, Scorer, Training, Variant};
 use ndarray::{Array2, ArrayView2, Axis};

@@ -35,12 +35,12 @@ mod start;
 
 pub use params::WaveletPair;
 
+use crate::base::ByPerson;
+use crate::base::ModelFile;
 use crate::base::error::check_count;
-use crate::base::file::ModelFile;
+use crate::base::matrix;
 use crate::base::model::Trained;
 use crate::base::narrowing::learn_narrowed;
-use crate::base::perceptron::matrix;
-use crate::base::traits::ByPerson;
 use crate::base::{
     Classifier, Extract, FeatureMatrix, Labelled, Learn, Model, ModelError, Scorer, Trainable, Training,
     Variant,

@@ -1,0 +1,6 @@
+//! Keys, and the cipher that they open.
+
+pub(crate) mod cipher;
+mod key;
+
+pub use key::Key;

@@ -1,0 +1,10 @@
+//! Finding the nearest of many embeddings, exactly.
+
+mod best;
+mod blocks;
+mod builder;
+mod packed;
+
+pub(crate) use best::Best;
+pub use blocks::Index;
+pub(crate) use builder::IndexBuilder;

@@ -1,0 +1,175 @@
+//! Enrolling.
+
+use super::replays::rhythm_of;
+use super::transaction::Transaction;
+use super::{EnrollOptions, Enrolment, Matcher, Settings, map_in_parallel};
+use crate::model::View;
+use crate::people::storage::Storage;
+use crate::people::{EnrolmentWarning, GalleryError, Member, StoredRecording, ToTemplate};
+
+/// The recordings of a batch that are held at a time. Only their templates are kept.
+const CHUNK: usize = 256;
+
+impl<S: Storage> Matcher<S> {
+    /// Enrols a person from a recording, or adds the recording to someone already enrolled. It takes your word for
+    /// whose the recording is; [`enroll_checked`](Self::enroll_checked) also looks.
+    ///
+    /// # Errors
+    ///
+    /// If the recording is refused, the name is [invalid](Member::check_name), or the storage fails.
+    pub fn enroll(&self, name: &str, recording: &impl ToTemplate) -> Result<(), GalleryError> {
+        self.enroll_batch([(name, recording)])
+    }
+
+    /// [`enroll`](Self::enroll) with several recordings.
+    ///
+    /// # Errors
+    ///
+    /// As for [`enroll_batch`](Self::enroll_batch).
+    pub fn enroll_all(&self, name: &str, recordings: &[impl ToTemplate]) -> Result<(), GalleryError> {
+        self.enroll_batch(recordings.iter().map(|recording| (name, recording)))
+    }
+
+    /// Enrols each recording under its name, in one transaction and on all cores. All are prepared before the storage
+    /// is locked, which takes about 2 kB for each recording of one lead.
+    ///
+    /// # Errors
+    ///
+    /// As for [`enroll`](Self::enroll), and if there is no recording. Then none is enrolled.
+    pub fn enroll_batch(
+        &self,
+        recordings: impl IntoIterator<Item = (impl AsRef<str>, impl ToTemplate)>,
+    ) -> Result<(), GalleryError> {
+        let (mut recordings, mut prepared) = (recordings.into_iter().peekable(), Vec::new());
+        let has_amplitude = recordings.peek().ok_or(GalleryError::NoRecordings).and(self.has_amplitude())?;
+        while recordings.peek().is_some() {
+            let (names, chunk): (Vec<_>, Vec<_>) = recordings.by_ref().take(CHUNK).unzip();
+            names.iter().try_for_each(|name| Member::check_name(name.as_ref()))?;
+            prepared.extend(names.into_iter().zip(self.settings.prepare(&chunk, has_amplitude)?));
+        }
+        self.write(|transaction| {
+            let mut prepared = prepared.into_iter().peekable();
+            while let Some((name, first)) = prepared.next() {
+                let others =
+                    std::iter::from_fn(|| prepared.next_if(|(own, _)| own.as_ref() == name.as_ref()));
+                transaction
+                    .add(name.as_ref(), [first].into_iter().chain(others.map(|(_, own)| own)).collect())?;
+            }
+            Ok(())
+        })
+    }
+
+    /// [`enroll_all`](Self::enroll_all) that warns of a recording which is unlike the name's others, or which is another
+    /// name's heart. For that it searches everyone, as an identification does.
+    ///
+    /// ```
+    /// use ecg_recognition::{EnrollOptions, Matcher, Recognizer};
+    ///
+    /// # let record = |person| ecg_io::Simulation::person(person).record().map(|r| r.into_signal());
+    /// let people = Matcher::new(&Recognizer::default());
+    /// people.enroll("ana", &record(1)?)?;
+    /// let enrolment = people.enroll_checked("ana", &[record(2)?], &EnrollOptions::new())?;
+    /// assert_eq!(enrolment.warnings()[0].kind(), "mismatch");
+    /// people.remove_recording("ana", enrolment.recordings()[0])?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`enroll_batch`](Self::enroll_batch), and [`GalleryError::Suspect`] if a strict enrolment has warnings.
+    pub fn enroll_checked(
+        &self,
+        name: &str,
+        recordings: &[impl ToTemplate],
+        options: &EnrollOptions,
+    ) -> Result<Enrolment, GalleryError> {
+        Member::check_name(name)?;
+        let mut prepared = self.settings.prepare(recordings, options.amplitude || self.has_amplitude()?)?;
+        prepared.iter_mut().zip(&options.sources).for_each(|(own, source)| own.source = Some(source.clone()));
+        // Loading everyone may take seconds, for which other writers need not wait.
+        self.search(&prepared.first().ok_or(GalleryError::NoRecordings)?.template, None)?;
+        self.write(|transaction| transaction.add_checked(name, prepared, options))
+    }
+
+    /// Adds a whole member, such as one [from bytes](Member::from_bytes), in place of anyone of that name. Nothing is
+    /// checked.
+    ///
+    /// # Errors
+    ///
+    /// If the member has no recording, or the storage fails.
+    pub fn insert(&self, member: &Member) -> Result<(), GalleryError> {
+        member.recordings.first().ok_or(GalleryError::NoRecordings)?;
+        self.write(|transaction| transaction.replace(member.clone()))
+    }
+}
+
+impl Settings {
+    /// Makes and embeds the templates, on all cores.
+    fn prepare(
+        &self,
+        recordings: &[impl ToTemplate],
+        has_amplitude: bool,
+    ) -> Result<Vec<StoredRecording>, GalleryError> {
+        let prepare = |recording: &_| {
+            let template = self.template_of(recording)?;
+            for view in View::usual_among(&[self.model.view_of(&template, has_amplitude)]) {
+                template.vector(&self.model.for_view(&view)?);
+            }
+            Ok(StoredRecording::new(0, template))
+        };
+        map_in_parallel(recordings, prepare).into_iter().collect()
+    }
+}
+
+impl Transaction<'_> {
+    fn add_checked(
+        &mut self,
+        name: &str,
+        mut recordings: Vec<StoredRecording>,
+        options: &EnrollOptions,
+    ) -> Result<Enrolment, GalleryError> {
+        let warnings = self.check_enrolment(name, &recordings)?;
+        if options.strict && !warnings.is_empty() {
+            if self.settings.is_fresh {
+                recordings.iter().try_for_each(|own| self.refuse_replayed_enrolment(name, &own.template))?;
+            }
+            return Err(GalleryError::Suspect(warnings));
+        }
+        for warning in &warnings {
+            if let EnrolmentWarning::Scale { recording, .. } = *warning {
+                recordings[recording].template = recordings[recording].template.without_height();
+            }
+        }
+        if options.amplitude {
+            self.declare_amplitude()?;
+        }
+        Ok(Enrolment { recordings: self.add(name, recordings)?, warnings })
+    }
+
+    /// Stores recordings under a name, and returns their numbers.
+    fn add(&mut self, name: &str, recordings: Vec<StoredRecording>) -> Result<Vec<u64>, GalleryError> {
+        let (has_amplitude, mut ids) = (self.has_amplitude()?, Vec::new());
+        // Each fresh recording must be looked up among those just before it too.
+        for together in recordings.chunks(if self.settings.is_fresh { 1 } else { usize::MAX }) {
+            let before = self.load(name)?;
+            let mut member = before.clone().unwrap_or_else(|| Member::new(name, Vec::new(), Vec::new()));
+            for recording in together {
+                let id = self.new_recording_id(&member)?;
+                if self.settings.is_fresh {
+                    self.refuse_replayed_enrolment(name, &recording.template)?;
+                    member.remember(rhythm_of(&recording.template)?, false, Some(id));
+                }
+                // A height of unknown gain must not be compared if the gain is declared later.
+                let template = if has_amplitude {
+                    recording.template.clone()
+                } else {
+                    recording.template.without_height()
+                };
+                member.recordings.push(StoredRecording { id, template, ..recording.clone() });
+                ids.push(id);
+            }
+            self.save(before, &member)?;
+        }
+        Ok(ids)
+    }
+}

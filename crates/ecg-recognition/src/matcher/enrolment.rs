@@ -1,0 +1,55 @@
+//! What goes into a checked enrolment, and what comes of it.
+
+use crate::people::EnrolmentWarning;
+
+/// How [`Matcher::enroll_checked`](crate::Matcher::enroll_checked) enrols.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct EnrollOptions {
+    pub(crate) strict: bool,
+    pub(crate) amplitude: bool,
+    pub(crate) sources: Vec<String>,
+}
+
+impl EnrollOptions {
+    /// Enrols whatever the warnings, and stores no sources.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Whether a warning stops the enrolment, with [`GalleryError::Suspect`](crate::GalleryError::Suspect).
+    #[must_use]
+    pub fn strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
+    }
+
+    /// Whether to [declare the amplitude](crate::Matcher::declare_amplitude) in the same transaction.
+    #[must_use]
+    pub fn amplitude(self, amplitude: bool) -> Self {
+        Self { amplitude, ..self }
+    }
+
+    /// A text to store with each recording, in their order, by which you can trace it: a file's name, for example.
+    #[must_use]
+    pub fn sources(self, sources: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { sources: sources.into_iter().map(Into::into).collect(), ..self }
+    }
+}
+
+/// The result of a checked enrolment.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Enrolment {
+    pub(crate) recordings: Vec<u64>,
+    pub(crate) warnings: Vec<EnrolmentWarning>,
+}
+
+impl Enrolment {
+    /// The [number](crate::StoredRecording::id) that each recording got, in their order.
+    pub fn recordings(&self) -> &[u64] {
+        &self.recordings
+    }
+
+    /// What looked like a mistake.
+    pub fn warnings(&self) -> &[EnrolmentWarning] {
+        &self.warnings
+    }
+}

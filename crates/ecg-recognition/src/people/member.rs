@@ -1,0 +1,133 @@
+//! An enrolled person, and their bytes.
+
+use super::history::StoredRhythm;
+use super::{GalleryError, StoredRecording};
+use crate::base::ModelError;
+use crate::model::whitening::direction;
+use crate::model::{Recognizer, View};
+use ecg_features::BytesError;
+use ecg_features::rhythm::Rhythm;
+use ecg_features::sealed::Format;
+use std::collections::BTreeSet;
+
+const FORMAT: Format = Format { name: "an enrolled person", mark: *b"ECGm", version: 1 };
+pub(crate) const MAX_NAME_BYTES: usize = 4096;
+/// How many rhythms of recordings are kept for a person, and how many of live signals. They are counted apart, since
+/// two hours of watching would otherwise push out every recording.
+const KEPT_RHYTHMS: usize = 1000;
+
+/// All that is kept of an enrolled person. A [`Storage`](crate::Storage) holds one for each name.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Member {
+    pub(crate) name: String,
+    pub(crate) recordings: Vec<StoredRecording>,
+    pub(crate) history: Vec<StoredRhythm>,
+}
+
+impl Member {
+    /// A member from what the getters gave.
+    pub fn new(name: &str, recordings: Vec<StoredRecording>, history: Vec<StoredRhythm>) -> Self {
+        Self { name: name.into(), recordings, history }
+    }
+
+    /// Whether `name` can be enrolled.
+    ///
+    /// # Errors
+    ///
+    /// If it is blank or longer than 4096 bytes.
+    pub fn check_name(name: &str) -> Result<(), GalleryError> {
+        let is_invalid = name.trim().is_empty() || name.len() > MAX_NAME_BYTES;
+        if is_invalid { Err(GalleryError::InvalidName) } else { Ok(()) }
+    }
+
+    /// The name, exactly as it was enrolled.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The recordings, in order of enrolment.
+    pub fn recordings(&self) -> &[StoredRecording] {
+        &self.recordings
+    }
+
+    /// The rhythms that were accepted while only [fresh signals](crate::Matcher::set_fresh) were, oldest first.
+    pub fn history(&self) -> &[StoredRhythm] {
+        &self.history
+    }
+
+    /// The whole member, with a format version and a checksum. Every later release reads these bytes, and under any
+    /// model. They are health data, and are not encrypted.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut writer = FORMAT.writer();
+        writer.text(&self.name);
+        writer.list(&self.recordings, |writer, own| writer.bytes(&own.to_bytes()));
+        writer.list(&self.history, |writer, own| writer.bytes(&own.to_bytes()));
+        writer.finish()
+    }
+
+    /// The member who gave these bytes in [`to_bytes`](Self::to_bytes).
+    ///
+    /// # Errors
+    ///
+    /// If they are of something else, damaged or of a newer format.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, BytesError> {
+        let mut reader = FORMAT.reader(bytes)?;
+        let (name, recordings) =
+            (reader.text()?, reader.list(|own| StoredRecording::from_bytes(own.bytes()?))?);
+        Ok(Self::new(name, recordings, reader.list(|own| StoredRhythm::from_bytes(own.bytes()?))?))
+    }
+
+    /// The different views that the recordings have.
+    pub(crate) fn views(&self, model: &Recognizer) -> Vec<View> {
+        BTreeSet::from_iter(self.recordings.iter().map(|own| model.view_of(&own.template, true)))
+            .into_iter()
+            .collect()
+    }
+
+    pub(crate) fn height(&self) -> Option<f64> {
+        self.recordings.iter().find_map(|own| own.template.height())
+    }
+
+    /// One vector from those of the recordings that cover `view`, under that view's `model`.
+    pub(crate) fn vector(&self, view: &View, model: &Recognizer) -> Option<Vec<f32>> {
+        let covering = self.recordings.iter().filter(|own| View::of(&own.template, true).covers(view));
+        match &Vec::from_iter(covering.map(|own| own.template.vector(model)))[..] {
+            [] => None,
+            [only] => Some(only.to_vec()),
+            several => Some(direction(model.dimensions(), several.iter().map(|own| &**own))),
+        }
+    }
+
+    /// The member's vectors in the views that most probes will have: the plain one, and their own richest. Each comes
+    /// with its view's model. The recordings keep what this embeds, and drop other models' embeddings.
+    pub(crate) fn embed(&self, model: &Recognizer) -> Result<Vec<(Recognizer, Vec<f32>)>, ModelError> {
+        let is_current = |id: &str| id.starts_with(model.id());
+        self.recordings.iter().for_each(|own| own.template.vectors().retain(|(id, _)| is_current(id)));
+        let mut vectors = Vec::new();
+        for view in View::usual_among(&self.views(model)) {
+            let model = model.for_view(&view)?;
+            vectors.extend(self.vector(&view, &model).map(|vector| (model, vector)));
+        }
+        Ok(vectors)
+    }
+
+    /// Adds a rhythm to the history, drops the oldest if there are too many, and returns its number.
+    pub(crate) fn remember(&mut self, rhythm: &Rhythm, is_live: bool, recording: Option<u64>) -> u64 {
+        let mut id = self.history.last().map_or(0, |last| last.id);
+        for part in rhythm.parts() {
+            id = id.saturating_add(1);
+            self.history.push(StoredRhythm::new(id, is_live, recording, part));
+        }
+        let of_this_kind = self.history.iter().filter(|own| own.is_live == is_live).count();
+        let oldest = self.history.extract_if(.., |own| own.is_live == is_live);
+        oldest.take(of_this_kind.saturating_sub(KEPT_RHYTHMS)).for_each(drop);
+        id
+    }
+
+    /// Removes the recordings that are `unwanted`, with their rhythms, and says how many those were.
+    pub(crate) fn remove_recordings(&mut self, unwanted: impl Fn(&StoredRecording) -> bool) -> usize {
+        let removed = Vec::from_iter(self.recordings.extract_if(.., |own| unwanted(own)).map(|own| own.id));
+        self.history.retain(|own| own.recording.is_none_or(|id| !removed.contains(&id)));
+        removed.len()
+    }
+}

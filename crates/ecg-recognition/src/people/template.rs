@@ -1,0 +1,151 @@
+//! What is enrolled or recognised.
+
+use crate::encoders::Scratch;
+use crate::model::Recognizer;
+use ecg_dsp::{Leads, Sample, Signal};
+use ecg_features::Refusal;
+use ecg_features::fiducial::BeatTemplate;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// What a gallery can enrol or recognise: a signal, several leads, or a beat template already made from those.
+pub trait ToTemplate: Sync {
+    /// The beat template.
+    ///
+    /// # Errors
+    ///
+    /// If the recording is flat, too short, too noisy or no ECG.
+    fn to_template(&self) -> Result<BeatTemplate, Refusal>;
+
+    /// The template [with its rhythm](BeatTemplate::from_signal_with_rhythm), which a gallery needs to tell a
+    /// [fresh signal](crate::Matcher::set_fresh) from a replay. It refuses a template that has none.
+    ///
+    /// # Errors
+    ///
+    /// As for [`to_template`](Self::to_template).
+    fn to_template_with_rhythm(&self) -> Result<BeatTemplate, Refusal> {
+        self.to_template()
+    }
+
+    /// Itself, if it is a [`CachedTemplate`].
+    fn as_cached(&self) -> Option<&CachedTemplate> {
+        None
+    }
+}
+
+impl<T: Sample> ToTemplate for Signal<T> {
+    fn to_template(&self) -> Result<BeatTemplate, Refusal> {
+        BeatTemplate::from_signal(self)
+    }
+
+    fn to_template_with_rhythm(&self) -> Result<BeatTemplate, Refusal> {
+        BeatTemplate::from_signal_with_rhythm(self)
+    }
+}
+
+impl<T: Sample> ToTemplate for Leads<T> {
+    fn to_template(&self) -> Result<BeatTemplate, Refusal> {
+        BeatTemplate::from_leads(self)
+    }
+
+    fn to_template_with_rhythm(&self) -> Result<BeatTemplate, Refusal> {
+        BeatTemplate::from_leads_with_rhythm(self)
+    }
+}
+
+impl ToTemplate for BeatTemplate {
+    fn to_template(&self) -> Result<BeatTemplate, Refusal> {
+        Ok(self.clone())
+    }
+}
+
+impl<T: ToTemplate + ?Sized> ToTemplate for &T {
+    fn to_template(&self) -> Result<BeatTemplate, Refusal> {
+        (**self).to_template()
+    }
+
+    fn to_template_with_rhythm(&self) -> Result<BeatTemplate, Refusal> {
+        (**self).to_template_with_rhythm()
+    }
+
+    fn as_cached(&self) -> Option<&CachedTemplate> {
+        (**self).as_cached()
+    }
+}
+
+/// A template that keeps its embeddings, so that it is embedded once however many decisions it takes part in. Its
+/// clones share them.
+#[derive(Debug, Clone)]
+pub struct CachedTemplate {
+    template: Arc<BeatTemplate>,
+    vectors: Arc<Mutex<Vec<ModelVector>>>,
+}
+
+/// A model's id, and the vector of the embedding by that model.
+pub(crate) type ModelVector = (Arc<str>, Arc<[f32]>);
+
+impl From<BeatTemplate> for CachedTemplate {
+    fn from(template: BeatTemplate) -> Self {
+        Self { template: Arc::new(template), vectors: Arc::default() }
+    }
+}
+
+impl std::ops::Deref for CachedTemplate {
+    type Target = BeatTemplate;
+
+    fn deref(&self) -> &BeatTemplate {
+        &self.template
+    }
+}
+
+impl ToTemplate for CachedTemplate {
+    fn to_template(&self) -> Result<BeatTemplate, Refusal> {
+        Ok(BeatTemplate::clone(self))
+    }
+
+    fn as_cached(&self) -> Option<&CachedTemplate> {
+        Some(self)
+    }
+}
+
+impl CachedTemplate {
+    pub(crate) fn vectors(&self) -> MutexGuard<'_, Vec<ModelVector>> {
+        self.vectors.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The vector of its embedding by `model`.
+    pub(crate) fn vector(&self, model: &Recognizer) -> Arc<[f32]> {
+        let mut known = self.vectors();
+        if let Some((_, vector)) = known.iter().find(|(id, _)| **id == *model.id()) {
+            return vector.clone();
+        }
+        let mut vector = Vec::new();
+        model.direction(self, &mut Scratch::default(), &mut vector);
+        known.push((model.0.id.clone(), vector.into()));
+        known[known.len() - 1].1.clone()
+    }
+
+    /// A view without the height embeds both alike, so they share their embeddings.
+    pub(crate) fn without_height(&self) -> Self {
+        match self.height() {
+            Some(_) => {
+                Self { template: Arc::new(BeatTemplate::clone(self).without_height()), ..self.clone() }
+            }
+            None => self.clone(),
+        }
+    }
+}
+
+/// A flat template that stands for an embedding whose own template is lost. It serves `model` alone.
+#[cfg(feature = "fitting")]
+pub fn template_behind(
+    embedding: &crate::model::Embedding,
+    model: &Recognizer,
+) -> Result<CachedTemplate, crate::base::ModelError> {
+    static FLAT: std::sync::LazyLock<Result<Arc<BeatTemplate>, ecg_dsp::DspError>> =
+        std::sync::LazyLock::new(|| {
+            BeatTemplate::from_parts(&[0.0; BeatTemplate::LEN], 1.0, 0, 0.0).map(Arc::new)
+        });
+    model.check_embedding(embedding)?;
+    let vectors = Arc::new(Mutex::new(vec![(model.0.id.clone(), embedding.vector().into())]));
+    Ok(CachedTemplate { template: FLAT.clone()?, vectors })
+}

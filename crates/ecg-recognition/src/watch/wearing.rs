@@ -1,0 +1,155 @@
+//! Evidence that adds up while a sensor is worn.
+//!
+//! A stranger's single windows scatter around their true likeness to a member, so in time one of them would reach any
+//! threshold. The mean of all windows settles instead, and that mean is what is identified.
+
+use crate::matcher::search::{ProbeSearch, Search};
+use crate::matcher::{Decision, Query};
+use crate::model::View;
+use crate::people::{GalleryError, MAX_NAME_BYTES};
+use crate::scoring::{Ranking, Workspace};
+use ecg_dsp::scale;
+use ecg_features::fiducial::BeatTemplate;
+
+/// Earlier evidence vouches only for a window that by itself fits the member at this risk.
+const WINDOW_RISK: f64 = 0.1;
+/// The lowest risk that a threshold can be asked for.
+const MIN_RISK: f64 = 1e-12;
+
+/// What is known of the wearer in one view.
+#[derive(Debug, Default)]
+struct Evidence {
+    view: View,
+    /// The embedding of the latest window.
+    window: Vec<f32>,
+    /// The sum of the embeddings since the heart last seemed to change, and its direction.
+    sum: Vec<f32>,
+    mean: Vec<f32>,
+}
+
+/// What is known since the signal last broke off.
+#[derive(Debug)]
+pub(crate) struct Wearing {
+    /// One for each group of the search.
+    evidence: Vec<Evidence>,
+    has_evidence: bool,
+    /// How often the evidence has started again since anyone was accepted.
+    fresh_starts: u32,
+    /// Who the last decision accepted; empty for nobody.
+    accepted: String,
+    pub ranking: Ranking,
+    work: Workspace,
+}
+
+impl Wearing {
+    pub fn new() -> Self {
+        Self {
+            evidence: Vec::new(),
+            has_evidence: false,
+            fresh_starts: 0,
+            accepted: String::with_capacity(MAX_NAME_BYTES),
+            ranking: Ranking::default(),
+            work: Workspace::default(),
+        }
+    }
+
+    /// The sensor was taken off.
+    pub fn end(&mut self) {
+        self.start_again();
+        self.fresh_starts = 0;
+    }
+
+    /// Drops the evidence, within one wearing.
+    pub fn start_again(&mut self) {
+        if self.has_evidence && self.accepted.is_empty() {
+            self.fresh_starts = self.fresh_starts.saturating_add(1);
+        }
+        self.evidence.iter_mut().for_each(|evidence| evidence.sum.clear());
+        self.has_evidence = false;
+        self.accepted.clear();
+    }
+
+    /// Adds a window to the evidence, and overwrites `result` with the decision on all of it.
+    pub fn decide(
+        &mut self,
+        among: &ProbeSearch,
+        template: &BeatTemplate,
+        query: &Query,
+        risk: f64,
+        result: &mut Decision,
+    ) -> Result<(), GalleryError> {
+        let search = &*among.search;
+        self.embed(search, template);
+        let mut views = self.evidence.iter().zip(&search.groups);
+        if self.has_evidence
+            && !views.all(|(own, group)| group.peers.look_like_one_wearer(&own.window, &own.mean))
+        {
+            self.start_again();
+        }
+        let has_earlier_evidence = self.has_evidence;
+        self.add_and_identify(among, template, query, risk, result)?;
+        // A look-alike may have taken over unnoticed, and must not inherit the member's evidence.
+        if has_earlier_evidence && result.best_match().is_some() && !self.window_fits_best(search)? {
+            self.start_again();
+            self.add_and_identify(among, template, query, risk, result)?;
+        }
+        result.best_match().unwrap_or_default().clone_into(&mut self.accepted);
+        if !self.accepted.is_empty() {
+            self.fresh_starts = 0;
+        }
+        Ok(())
+    }
+
+    fn embed(&mut self, search: &Search, template: &BeatTemplate) {
+        let views = || search.groups.iter().map(|group| &group.view);
+        // A lead has dropped out or come back, or the gallery has changed.
+        if !self.evidence.iter().map(|own| &own.view).eq(views()) {
+            self.start_again();
+            self.evidence =
+                views().map(|view| Evidence { view: view.clone(), ..Evidence::default() }).collect();
+        }
+        for (own, group) in self.evidence.iter_mut().zip(&search.groups) {
+            self.work.embed(group.peers.model(), template, &mut own.window);
+        }
+    }
+
+    fn add_and_identify(
+        &mut self,
+        among: &ProbeSearch,
+        template: &BeatTemplate,
+        query: &Query,
+        risk: f64,
+        result: &mut Decision,
+    ) -> Result<(), GalleryError> {
+        // A wearing's first windows are short, and count for less.
+        let (search, weight) = (&*among.search, template.beats() as f32);
+        self.ranking.clear();
+        for (number, (own, group)) in self.evidence.iter_mut().zip(&search.groups).enumerate() {
+            own.sum.resize(own.window.len(), 0.0);
+            own.sum.iter_mut().zip(&own.window).for_each(|(sum, x)| *sum += weight * x);
+            own.mean.clone_from(&own.sum);
+            scale::to_unit_length(&mut own.mean);
+            self.ranking.search(number, &group.peers, &group.index, &own.mean, query.count, &mut self.work);
+        }
+        self.has_evidence = true;
+        // Staying accepted gives a stranger no new chance, so it takes only the usual threshold.
+        let stays = self.ranking.members().first().is_some_and(|best| search.name(best) == self.accepted);
+        result.threshold =
+            search.threshold(if stays { risk } else { (risk * self.share_of_risk()).max(MIN_RISK) })?;
+        among.answer(query, template, &self.ranking, result);
+        Ok(())
+    }
+
+    /// Each fresh start is a new chance for a stranger. Their shares, 1/2, 1/6, 1/12 and so on, add up to one.
+    fn share_of_risk(&self) -> f64 {
+        let start = f64::from(self.fresh_starts) + 1.0;
+        (start * (start + 1.0)).recip()
+    }
+
+    fn window_fits_best(&mut self, search: &Search) -> Result<bool, GalleryError> {
+        let Some(best) = self.ranking.members().first() else { return Ok(false) };
+        let (group, window) = (&search.groups[best.group], &self.evidence[best.group].window);
+        let threshold = search.model.verification_threshold(WINDOW_RISK, 1)?.score();
+        Ok(self.work.compare(&group.peers, &group.index, window, best.row).score >= threshold)
+    }
+}
