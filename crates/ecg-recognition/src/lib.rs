@@ -20,6 +20,11 @@
 //! | `leads` | comparing several leads and the beat's height, with 7 MB of weights |
 //! | `fitting` | adapting a model to a device, and model files on disk |
 
+#![cfg_attr(
+    not(feature = "fitting"),
+    allow(dead_code, unused_imports, reason = "only fitting writes a model")
+)]
+
 // Each module uses only those before it: base, encoders, model, index, scoring, people, matcher, watch, fitting.
 #[allow(missing_docs, clippy::missing_errors_doc, reason = "public only through `internal`")]
 mod base;

@@ -44,7 +44,6 @@ impl Architecture {
         if let Encoder::Plugged(encoder) = &self.encoder { Some(encoder.clone()) } else { None }
     }
 
-    #[cfg(feature = "fitting")]
     pub(crate) fn to_file(&self) -> ModelFile {
         let (warp, learnt) = match &self.encoder {
             Encoder::Beat { warp, learnt } => (*warp, learnt.as_ref()),

@@ -150,7 +150,6 @@ impl Cohort {
         Normaliser { origin, unit, look_alike, farthest_neighbour }
     }
 
-    #[cfg(feature = "fitting")]
     pub fn write(&self, name: &str, file: &mut ModelFile) {
         file.put(name, self.members.view());
     }

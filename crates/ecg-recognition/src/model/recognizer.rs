@@ -208,7 +208,6 @@ impl Recognizer {
     }
 
     /// This model's file with more in it.
-    #[cfg(feature = "leads")]
     pub(crate) fn extended(&self, write: impl FnOnce(&mut ModelFile)) -> Result<Self, ModelError> {
         let mut file = ModelFile::clone(&self.0.file);
         write(&mut file);

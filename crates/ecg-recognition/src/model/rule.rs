@@ -135,7 +135,6 @@ impl Rule {
         Self::read(name, &SHIPPED)
     }
 
-    #[cfg(feature = "fitting")]
     pub fn write(&self, name: &str, file: &mut ModelFile) {
         for (rule, size) in self.0.iter().zip(SIZES) {
             file.put(&format!("{name}.{size}.weights"), ndarray::aview1(&rule.weights));

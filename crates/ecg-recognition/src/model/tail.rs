@@ -51,7 +51,6 @@ pub(crate) struct Tail(Vec<f64>);
 
 impl Tail {
     /// `pairs` counts the distinct pairs of people behind the strangers' values, at least 30.
-    #[cfg(any(test, feature = "fitting"))]
     pub fn fit(mut values: Vec<f64>, pairs: usize) -> Self {
         // A rarity counts as measured if this many pairs of people, on average, reach it.
         const MIN_PAIRS: f64 = 3.0;
@@ -107,7 +106,6 @@ impl Tail {
         Threshold { score: self.value(rarity), extrapolated: rarity * STEPS > self.last() as f64 }
     }
 
-    #[cfg(feature = "fitting")]
     pub fn write(&self, name: &str, file: &mut ModelFile) {
         file.put(name, ndarray::aview1(&self.0));
     }

@@ -88,7 +88,6 @@ impl View {
     }
 
     /// The view that occurs most often; the plain one of none.
-    #[cfg(feature = "fitting")]
     pub fn most_common(views: impl Iterator<Item = Self>) -> Self {
         let mut views: Vec<Self> = views.collect();
         views.sort();

@@ -13,7 +13,6 @@ pub use error::GalleryError;
 pub(crate) use member::MAX_NAME_BYTES;
 pub use member::Member;
 pub use recording::StoredRecording;
-#[cfg(feature = "fitting")]
 pub use template::template_behind;
 pub use template::{CachedTemplate, ToTemplate};
 pub use warning::EnrolmentWarning;

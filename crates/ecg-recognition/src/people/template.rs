@@ -136,7 +136,6 @@ impl CachedTemplate {
 }
 
 /// A flat template that stands for an embedding whose own template is lost. It serves `model` alone.
-#[cfg(feature = "fitting")]
 pub fn template_behind(
     embedding: &crate::model::Embedding,
     model: &Recognizer,

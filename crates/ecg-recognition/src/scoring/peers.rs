@@ -112,7 +112,6 @@ impl Peers {
         Self::chosen(&self.model, candidates, &self.pairs)
     }
 
-    #[cfg(feature = "fitting")]
     pub(crate) fn with_cohort_closeness<'a>(
         model: &Recognizer,
         members: impl Iterator<Item = (&'a [f32], CohortCloseness)>,
@@ -227,7 +226,6 @@ impl Peers {
         };
     }
 
-    #[cfg(feature = "fitting")]
     pub(crate) fn locate_with(&self, vector: &[f32], to_cohort: CohortCloseness) -> Located {
         let mut located = Located { cosines: Vec::new(), to_cohort };
         self.compare_with_peers(vector, &mut located.cosines);
