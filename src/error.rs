@@ -24,6 +24,9 @@ pub enum Error {
     /// A file of results could not be written.
     #[error("{path}: {1}; check the folder, its permissions and the free space", path = .0.display())]
     Write(std::path::PathBuf, #[source] std::io::Error),
+    /// Learning was to be measured on a data set in which nobody has three days.
+    #[error("nobody has recordings of three days, to enrol, to use and to probe; choose another data set")]
+    TooFewDays,
     /// A figure or a split could not be made.
     #[error(transparent)]
     Eval(#[from] ecg_eval::EvalError),

@@ -5,10 +5,12 @@ mod load;
 mod run;
 mod shape;
 mod sizes;
+mod trial;
 
 pub use load::{load_labelled, standard_protocols};
 pub use sizes::SizeSweep;
-pub(crate) use sizes::{Subject, measure_galleries};
+pub(crate) use sizes::measure_galleries;
+pub(crate) use trial::{Subject, day};
 
 use ecg_models::{Labelled, Training};
 use std::collections::HashSet;
@@ -29,6 +31,8 @@ use std::collections::HashSet;
 pub struct Experiment {
     enrolment: Vec<Labelled>,
     probes: Vec<Labelled>,
+    /// Recordings between enrolment and probes, by day.
+    days_in_use: Vec<Vec<Labelled>>,
     background: Vec<Labelled>,
     tolerates_overlap: bool,
     windowed: bool,
@@ -41,6 +45,7 @@ impl Experiment {
         Self {
             enrolment,
             probes,
+            days_in_use: Vec::new(),
             background: Vec::new(),
             tolerates_overlap: false,
             windowed: false,

@@ -8,7 +8,11 @@ use rayon::prelude::*;
 
 impl Experiment {
     /// The threshold at which `method` has a false match rate of `fmr` on the `development` experiment, to be
-    /// applied to this one. Fails if their probes have samples in common.
+    /// applied to this one.
+    ///
+    /// # Errors
+    ///
+    /// If their probes have samples in common, or as for [`run`](Self::run).
     pub fn threshold_from(&self, development: &Self, method: &dyn Method, fmr: f64) -> Result<f64, Error> {
         self.refuse_leaks(&development.probes)?;
         Ok(development.run(method)?.scores()?.threshold_at_fmr(fmr))
@@ -16,11 +20,19 @@ impl Experiment {
 
     /// Fits `method` on the enrolment and scores every probe. Refused probes, and people who could not be
     /// enrolled, stay in the result and count as misses.
+    ///
+    /// # Errors
+    ///
+    /// As for [`fit`](Self::fit) and [`score`](Self::score).
     pub fn run(&self, method: &dyn Method) -> Result<ScoreMatrix, Error> {
         self.score(&*self.fit(method)?)
     }
 
     /// The first half of [`run`](Self::run): audits the experiment and fits `method`.
+    ///
+    /// # Errors
+    ///
+    /// If enrolment and probes have samples in common, or the method cannot be fitted.
     pub fn fit(&self, method: &dyn Method) -> Result<Box<dyn Classifier>, Error> {
         self.refuse_leaks(&[])?;
         Ok(match self.background.is_empty() {
@@ -30,6 +42,10 @@ impl Experiment {
     }
 
     /// The second half of [`run`](Self::run): scores every probe with a classifier that is fitted on the enrolment.
+    ///
+    /// # Errors
+    ///
+    /// If the classifier fails for another reason than a refusal.
     pub fn score(&self, classifier: &dyn Classifier) -> Result<ScoreMatrix, Error> {
         let people = self.people();
         let columns: Vec<Option<usize>> = people

@@ -1,13 +1,14 @@
 //! What users get from galleries of each size, at the product's own thresholds.
 
 use super::Experiment;
+use super::trial::{Subject, Trial};
 use crate::Error;
 use ecg_eval::GalleryFigures;
 use ecg_features::fiducial::BeatTemplate;
 use ecg_models::{Labelled, Recognizer};
-use ecg_recognition::{CachedTemplate, Decision, GalleryError, Matcher, Member, Query, StoredRecording};
+use ecg_recognition::Matcher;
+use rand::SeedableRng;
 use rand::seq::{IndexedRandom, SliceRandom};
-use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use std::collections::HashMap;
@@ -28,11 +29,19 @@ pub struct SizeSweep {
     sizes: Vec<usize>,
     false_match_rate: f64,
     seed: u64,
+    tries: Option<usize>,
+    is_learning: bool,
 }
 
 impl Default for SizeSweep {
     fn default() -> Self {
-        Self { sizes: USUAL_SIZES.into(), false_match_rate: Matcher::DEFAULT_FALSE_MATCH_RATE, seed: 0 }
+        Self {
+            sizes: USUAL_SIZES.into(),
+            false_match_rate: Matcher::DEFAULT_FALSE_MATCH_RATE,
+            seed: 0,
+            tries: None,
+            is_learning: false,
+        }
     }
 }
 
@@ -54,29 +63,23 @@ impl SizeSweep {
         Self { false_match_rate, ..self }
     }
 
+    /// Makes one [visit](ecg_recognition::Visit) of each person's first so many probes, in place of a decision on each.
+    #[must_use]
+    pub fn tries(self, tries: usize) -> Self {
+        Self { tries: Some(tries.max(1)), ..self }
+    }
+
+    /// Whether each gallery [learns](ecg_recognition::Query::learn) before it is probed. Each member then verifies with
+    /// their [recordings in use](Experiment::load_three_stages), and five strangers try that name with theirs.
+    #[must_use]
+    pub fn learning(self, is_learning: bool) -> Self {
+        Self { is_learning, ..self }
+    }
+
     /// The seed that the galleries are drawn with.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
-    }
-}
-
-/// A person's enrolment and probes. `None` stands for a refused probe.
-#[derive(Debug, Clone)]
-pub(crate) struct Subject {
-    pub name: String,
-    pub enrolled: Vec<CachedTemplate>,
-    pub probes: Vec<Option<CachedTemplate>>,
-}
-
-impl Subject {
-    /// Adds the person under this name, if any of their enrolment was usable, and says so.
-    pub fn enrol_as(&self, name: &str, matcher: &Matcher) -> Result<bool, Error> {
-        let recordings = (1..).zip(&self.enrolled).map(|(id, own)| StoredRecording::new(id, own.clone()));
-        match matcher.insert(&Member::new(name, recordings.collect(), Vec::new())) {
-            Err(GalleryError::NoRecordings) => Ok(false),
-            inserted => Ok(inserted.map(|()| true)?),
-        }
     }
 }
 
@@ -130,11 +133,16 @@ impl Experiment {
         };
         let (mut enrolled, mut probes) =
             (templates(&self.enrolment, false), templates(&self.probes, self.windowed));
-        let subject = |name: &str| Subject {
-            name: name.into(),
-            enrolled: enrolled.remove(name).into_iter().flatten().flatten().map(Into::into).collect(),
-            probes: probes.remove(name).into_iter().flatten().map(|own| own.map(Into::into)).collect(),
-        };
+        let mut days = Vec::from_iter(self.days_in_use.iter().map(|day| templates(day, false)));
+        let subject =
+            |name: &str| Subject {
+                days_in_use: Vec::from_iter(days.iter_mut().map(|day| {
+                    day.remove(name).into_iter().flatten().map(|own| own.map(Into::into)).collect()
+                })),
+                name: name.into(),
+                enrolled: enrolled.remove(name).into_iter().flatten().flatten().map(Into::into).collect(),
+                probes: probes.remove(name).into_iter().flatten().map(|own| own.map(Into::into)).collect(),
+            };
         self.people().into_iter().map(subject).collect()
     }
 }
@@ -154,10 +162,17 @@ pub(crate) fn measure_galleries(
             order.shuffle(&mut random);
             let (members, others) = order.split_at(size);
             let trial = Trial::enrol(base.clone(), members, sweep.false_match_rate)?;
-            trial.probe_members(members, &mut figures)?;
-            let strangers: Vec<_> = others.iter().flat_map(|other| &other.probes).collect();
-            for &probe in strangers.sample(&mut random, STRANGERS / galleries) {
-                trial.probe_stranger(probe.as_ref(), &mut random, &mut figures)?;
+            if sweep.is_learning {
+                trial.put_to_use(members, others, &mut figures)?;
+            }
+            for member in members {
+                member
+                    .visits(sweep.tries)
+                    .try_for_each(|visit| trial.probe_member(member, visit, &mut figures))?;
+            }
+            let strangers: Vec<_> = others.iter().flat_map(|other| other.visits(sweep.tries)).collect();
+            for visit in strangers.sample(&mut random, STRANGERS / galleries) {
+                trial.probe_stranger(visit, &mut random, &mut figures)?;
             }
         }
         figures.galleries = galleries;
@@ -165,64 +180,4 @@ pub(crate) fn measure_galleries(
     };
     let is_possible = |&&size: &&usize| size > 0 && size.saturating_add(MIN_LEFT_OVER) <= subjects.len();
     sweep.sizes.par_iter().filter(is_possible).map(measure).collect()
-}
-
-/// One random gallery.
-struct Trial<'a> {
-    matcher: Matcher,
-    enrolled: Vec<&'a str>,
-}
-
-impl<'a> Trial<'a> {
-    fn enrol(mut matcher: Matcher, members: &[&'a Subject], risk: f64) -> Result<Self, Error> {
-        matcher.set_false_match_rate(risk)?;
-        let mut enrolled = Vec::new();
-        for member in members {
-            enrolled.extend(member.enrol_as(&member.name, &matcher)?.then_some(member.name.as_str()));
-        }
-        Ok(Self { matcher, enrolled })
-    }
-
-    /// `None` for a refused probe, and for a claim to be someone who could not be enrolled.
-    fn decide(&self, probe: Option<&CachedTemplate>, query: &Query) -> Result<Option<Decision>, Error> {
-        match probe.map(|probe| self.matcher.decide(probe, query)).transpose() {
-            Err(GalleryError::Refused(_) | GalleryError::UnknownPerson(_)) => Ok(None),
-            decision => Ok(decision?),
-        }
-    }
-
-    fn probe_members(&self, members: &[&Subject], figures: &mut GalleryFigures) -> Result<(), Error> {
-        for (member, probe) in members.iter().flat_map(|own| own.probes.iter().map(move |probe| (own, probe)))
-        {
-            let (name, probe) =
-                (member.name.as_str(), probe.as_ref().filter(|_| !member.enrolled.is_empty()));
-            let found = self.decide(probe, &Query::identify())?;
-            let named = found.as_ref().and_then(Decision::best_match);
-            figures.members_named.count(named == Some(name));
-            figures.members_misnamed.count(named.is_some_and(|named| named != name));
-            figures
-                .members_accepted
-                .count(self.decide(probe, &Query::verify(name))?.is_some_and(|own| own.is_match()));
-            let best = found.as_ref().and_then(|found| found.candidates().first());
-            figures.closed_set_right.count(best.is_some_and(|best| best.name() == name));
-            if let Some(found) = found {
-                figures.closed_set_stated.add(found.closed_set_probability().unwrap_or_default());
-                figures.risk_unknown.count(!found.is_risk_known());
-            }
-        }
-        Ok(())
-    }
-
-    fn probe_stranger(
-        &self,
-        probe: Option<&CachedTemplate>,
-        random: &mut impl Rng,
-        figures: &mut GalleryFigures,
-    ) -> Result<(), Error> {
-        let claimed = self.enrolled.choose(random).copied().unwrap_or_default();
-        let is_match = |query| Ok::<_, Error>(self.decide(probe, &query)?.is_some_and(|own| own.is_match()));
-        figures.strangers_matched.count(is_match(Query::identify())?);
-        figures.impostors_accepted.count(is_match(Query::verify(claimed))?);
-        Ok(())
-    }
 }

@@ -53,6 +53,7 @@ fn findings(label: &str, figures: &GalleryFigures) -> [Finding; 3] {
 fn subjects(population: &Population) -> Vec<Subject> {
     let subject = |(number, templates): (usize, &Vec<BeatTemplate>)| Subject {
         name: number.to_string(),
+        days_in_use: Vec::new(),
         enrolled: vec![templates[0].clone().into()],
         probes: templates[1..].last().map(|last| Some(last.clone().into())).into_iter().collect(),
     };

@@ -7,6 +7,7 @@ mod networks;
 mod populations;
 mod replays;
 mod shipped;
+mod takeover;
 mod times;
 mod wearings;
 
@@ -139,6 +140,7 @@ impl Study {
             classical::studies,
             shipped::studies,
             decisions::studies,
+            takeover::studies,
             wearings::studies,
             leads::studies,
             replays::studies,
@@ -170,6 +172,10 @@ impl Study {
     /// Runs the study on its data set, a sub-folder of `data`. Results and checkpoints are kept in the folder
     /// `state`, so a study that was finished with the same settings and files is not run again, and a network's
     /// training resumes.
+    ///
+    /// # Errors
+    ///
+    /// If a recording cannot be read, or a model cannot be fitted. A missing data set is no error.
     pub fn run(
         &self,
         data: impl AsRef<Path>,

@@ -31,6 +31,10 @@ pub(super) struct Named {
 }
 
 /// Fits the shipped decision rules on the data sets in the folder `data`, and writes their file.
+///
+/// # Errors
+///
+/// If a data set is missing, or the file cannot be written.
 pub fn write_decision_rules(data: &Path, file: &Path) -> Result<(), Error> {
     let (all, mut book) = (load(data)?, RuleBook::default());
     let populations: Vec<&Population> = all.iter().map(|named| &named.population).collect();

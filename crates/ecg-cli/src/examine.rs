@@ -2,10 +2,12 @@
 
 use crate::input::{Input, check_heart_rate, warn};
 use crate::output::in_file;
+use crate::time::When;
 use anyhow::{Context, Result};
 use ecg_biometrics::features::fiducial::{BeatFinder, Beats, Examined};
 use ecg_biometrics::io::{ReadErrorKind, Recording};
 use ecg_biometrics::prelude::*;
+use ecg_biometrics::recognition::{Dated, ToTemplate};
 use std::ops::Range;
 use std::path::Path;
 
@@ -14,21 +16,22 @@ const MAX_HELD: usize = 1 << 20;
 /// The most parts of one kind that a warning names.
 const MAX_NAMED: usize = 8;
 
-/// A file's template, with its height in millivolts if the file states its unit.
-pub fn template(path: &Path, input: &Input, with_rhythm: bool) -> Result<BeatTemplate> {
-    let template = if input.has_leads() {
-        let leads = input.read_leads(path)?;
-        if with_rhythm {
-            BeatTemplate::from_leads_with_rhythm(&leads)
-        } else {
-            BeatTemplate::from_leads(&leads)
-        }
+/// A file's template, with its height in millivolts if the file states its unit. It is dated as the command line says,
+/// or else as the file does.
+pub fn template(path: &Path, input: &Input, when: &When, with_rhythm: bool) -> Result<Dated<BeatTemplate>> {
+    let (template, date) = if input.has_leads() {
+        let recording = input.read_leads(path)?;
+        let leads = recording.leads();
+        (if with_rhythm { leads.to_template_with_rhythm() } else { leads.to_template() }, recording.date())
     } else {
-        let signal = read(path, input)?.into_millivolts();
+        let recording = read(path, input)?;
+        let (date, signal) = (recording.date(), recording.into_millivolts());
         let examined = examine(path, &signal)?;
-        if with_rhythm { examined.template_with_rhythm() } else { examined.template() }
+        (if with_rhythm { examined.template_with_rhythm() } else { examined.template() }, date)
     };
-    template.inspect(|template| check_heart_rate(path, template.heart_rate())).map_err(in_file(path))
+    let template = template.map_err(in_file(path))?;
+    check_heart_rate(path, template.heart_rate());
+    Ok(Dated::new(template, when.at.or(date.map(Into::into))))
 }
 
 pub fn read(path: &Path, input: &Input) -> Result<Recording> {

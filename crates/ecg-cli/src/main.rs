@@ -7,6 +7,7 @@ mod input;
 mod keys;
 mod output;
 mod ranking;
+mod time;
 mod training;
 
 use args::{Arguments, Command};

@@ -54,6 +54,10 @@ pub struct GalleryFigures {
     pub closed_set_stated: Share,
     /// Members' identifications that said that their risk was unknown.
     pub risk_unknown: Share,
+    /// Members' recordings that were learnt, in a gallery that learns.
+    pub members_learned: Share,
+    /// Impostors' recordings that were learnt there.
+    pub impostors_learned: Share,
 }
 
 impl GalleryFigures {
@@ -74,6 +78,9 @@ impl GalleryFigures {
             ("closed_set_stated", self.closed_set_stated),
             ("risk_unknown", self.risk_unknown),
         ];
-        shares.map(|(name, share)| (name, share.rate())).into()
+        let learning =
+            [("members_learned", self.members_learned), ("impostors_learned", self.impostors_learned)];
+        let counted = shares.into_iter().chain(learning.into_iter().filter(|(_, share)| share.attempts > 0));
+        counted.map(|(name, share)| (name, share.rate())).collect()
     }
 }

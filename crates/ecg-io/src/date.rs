@@ -91,6 +91,20 @@ impl Date {
     }
 }
 
+/// The day's start in UTC.
+impl From<Date> for std::time::SystemTime {
+    fn from(date: Date) -> Self {
+        let days = date.days_since_1970();
+        let distance = std::time::Duration::from_secs(days.unsigned_abs() * 24 * 3600);
+        let time = if days < 0 {
+            Self::UNIX_EPOCH.checked_sub(distance)
+        } else {
+            Self::UNIX_EPOCH.checked_add(distance)
+        };
+        time.unwrap_or(Self::UNIX_EPOCH)
+    }
+}
+
 impl std::fmt::Display for Date {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{:04}-{:02}-{:02}", self.year, self.month, self.day)

@@ -47,11 +47,13 @@ pub use encoders::Encode;
 #[cfg(feature = "fitting")]
 pub use fitting::{Labelled, Population};
 pub use matcher::{
-    Audit, Candidate, Decision, Duplicate, EnrollOptions, Enrolment, Matcher, Misfiled, Query,
+    Audit, Candidate, Decision, Duplicate, EnrollOptions, Enrolment, Matcher, Misfiled, Query, Visit,
 };
 pub use model::{Embedding, Recognizer, Threshold};
 pub use people::storage::{self, Storage};
-pub use people::{CachedTemplate, EnrolmentWarning, GalleryError, Member, StoredRecording, ToTemplate};
+pub use people::{
+    CachedTemplate, Dated, EnrolmentWarning, GalleryError, Member, Origin, StoredRecording, ToTemplate,
+};
 pub use scoring::Caveat;
 pub use watch::{Watch, WatchEvent};
 

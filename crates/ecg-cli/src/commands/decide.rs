@@ -5,9 +5,10 @@ use crate::input::{Input, warn};
 use crate::keys::Keys;
 use crate::output::{Output, Status, in_file, note};
 use crate::ranking::{Ranked, Ranking};
+use crate::time::When;
 use anyhow::Result;
 use ecg_biometrics::prelude::*;
-use ecg_biometrics::recognition::{Candidate, Decision, Query};
+use ecg_biometrics::recognition::{Candidate, Dated, Decision, GalleryError, Query, Visit};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
@@ -20,10 +21,16 @@ pub struct Verify {
     gallery: PathBuf,
     /// Who the recording is claimed to be of
     name: String,
-    /// The recording
-    file: PathBuf,
+    /// The recording; or several tries, which are one visit and get one answer at one risk
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The most files that a visit tries
+    #[arg(long, value_name = "N", default_value = "5")]
+    tries: NonZeroUsize,
     #[command(flatten)]
     risk: Risk,
+    #[command(flatten)]
+    when: When,
 }
 
 #[derive(clap::Args)]
@@ -41,6 +48,8 @@ pub struct Identify {
     closed_set: bool,
     #[command(flatten)]
     risk: Risk,
+    #[command(flatten)]
+    when: When,
 }
 
 #[derive(clap::Args)]
@@ -51,6 +60,9 @@ pub struct Risk {
     /// Refuse a replay of a signal that was accepted before, and remember this one
     #[arg(long)]
     fresh: bool,
+    /// Keep an accepted recording when that is safe, so that its person is known from more days
+    #[arg(long)]
+    pub learn: bool,
 }
 
 fn fraction(text: &str) -> Result<f64, std::num::ParseFloatError> {
@@ -90,43 +102,75 @@ fn figures(found: &Decision) -> Vec<(&'static str, Value)> {
         ("quality", found.quality().into()),
         ("risk_known", found.is_risk_known().into()),
         ("warnings", warnings.collect()),
+        ("learned", found.is_learned().into()),
     ]
 }
 
-fn probe(file: &Path, input: &Input, gallery: &Gallery) -> Result<BeatTemplate> {
-    let template = examine::template(file, input, gallery.is_fresh())?;
-    if !template.left_out().is_empty() {
-        warn(file, format_args!("left out as flat or noisy: {}", template.left_out().join(", ")));
+fn probe(file: &Path, input: &Input, when: &When, gallery: &Gallery) -> Result<Dated<BeatTemplate>> {
+    let template = examine::template(file, input, when, gallery.is_fresh())?;
+    if let left_out @ [_, ..] = template.recording().left_out() {
+        warn(file, format_args!("left out as flat or noisy: {}", left_out.join(", ")));
     }
     Ok(template)
 }
 
-pub fn verify(
-    Verify { gallery: path, name, file, risk }: &Verify,
-    input: &Input,
-    keys: &Keys,
-    out: &Output,
-) -> Result<Status> {
-    let gallery = risk.open(path, keys)?;
-    let found = gallery.verify(name, &probe(file, input, &gallery)?).map_err(in_file(path))?;
+pub fn verify(arguments: &Verify, input: &Input, keys: &Keys, out: &Output) -> Result<Status> {
+    let Verify { gallery: path, name, files, risk, when, .. } = arguments;
+    let (gallery, max_tries) = (risk.open(path, keys)?, files.len().min(arguments.tries.get()));
+    if files.len() > max_tries {
+        note(format_args!(
+            "warning: a visit has {max_tries} tries, so later files are not read; see --tries"
+        ));
+    }
+    let mut visit = Visit::new(Query::verify(name).learn(risk.learn), max_tries);
+    let (mut tries, mut deciding_file, mut failures) = (0, &files[0], Vec::new());
+    while tries < max_tries && !visit.is_match() {
+        let file = &files[tries];
+        tries += 1;
+        match probe(file, input, when, &gallery).map(|probe| visit.try_with(&gallery, &probe)) {
+            Ok(Ok(found)) if visit.decision() == Some(&found) => deciding_file = file,
+            Ok(Ok(_)) => {}
+            Ok(Err(refusal @ GalleryError::Refused(_))) => failures.push(in_file(file)(refusal)),
+            Ok(Err(error)) => return Err(in_file(path)(error)),
+            Err(error) => failures.push(error),
+        }
+    }
+    let failures = Vec::from_iter(failures.iter().map(ToString::to_string));
+    let Some(found) = visit.decision() else { anyhow::bail!(failures.join("; ")) };
+    failures.iter().for_each(|failure| note(format_args!("warning: {failure}")));
+
     let (score, threshold, quality) = (found.score(), found.threshold().score(), found.quality());
-    let mut json = json!({"file": file.to_string_lossy(), "name": name, "match": found.is_match(), "score": score, "error": null});
-    figures(&found).into_iter().for_each(|(name, value)| json[name] = value);
+    let file = deciding_file.to_string_lossy();
+    let mut json =
+        json!({"file": file, "name": name, "match": found.is_match(), "score": score, "error": null});
+    figures(found).into_iter().chain([("tries", tries.into())]).for_each(|(name, value)| json[name] = value);
     let verdict = if found.is_match() { "match" } else { "no match" };
-    let doubt = if found.is_risk_known() { "" } else { ", risk unknown" };
+    let count = (files.len() > 1).then(|| format!("{tries} of {max_tries} tries"));
+    let remarks =
+        String::from_iter(remarks(found).into_iter().chain(count.as_deref()).map(|own| format!(", {own}")));
     out.print(
         json,
-        format_args!("{verdict}: score {score:.2}, threshold {threshold:.2}, quality {quality:.2}{doubt}"),
+        format_args!("{verdict}: score {score:.2}, threshold {threshold:.2}, quality {quality:.2}{remarks}"),
     )?;
     Ok(Status::of_match(found.is_match()))
 }
 
+/// What the text adds after the numbers.
+fn remarks(found: &Decision) -> Vec<&'static str> {
+    let all = [
+        (found.is_ambiguous(), "ambiguous"),
+        (!found.is_risk_known(), "risk unknown"),
+        (found.is_learned(), "learned"),
+    ];
+    all.into_iter().filter_map(|(applies, remark)| applies.then_some(remark)).collect()
+}
+
 pub fn identify(arguments: &Identify, input: &Input, keys: &Keys, out: &Output) -> Result<Status> {
-    let Identify { gallery: path, files, top, closed_set, risk } = arguments;
+    let Identify { gallery: path, files, top, closed_set, risk, when } = arguments;
     let gallery = risk.open(path, keys)?;
-    let query = Query::identify().count(top.get()).closed_set(*closed_set);
+    let query = Query::identify().count(top.get()).closed_set(*closed_set).learn(risk.learn);
     Ranking::print_each(files, out, |file| {
-        let found = gallery.decide(&probe(file, input, &gallery)?, &query);
+        let found = gallery.decide(&probe(file, input, when, &gallery)?, &query);
         Ok(ranking(&found.map_err(in_file(path))?))
     })
 }
@@ -141,11 +185,10 @@ pub fn ranking(found: &Decision) -> Ranking {
     let mut fields = Vec::from_iter(probability.map(|probability| ("probability", probability.into())));
     fields.extend(figures(found));
     fields.push(("ambiguous", found.is_ambiguous().into()));
-    let remarks = [(found.is_ambiguous(), "ambiguous"), (!found.is_risk_known(), "risk unknown")];
     Ranking {
         matched: found.best_match().map(String::from),
         candidates: found.candidates().iter().map(ranked).collect(),
         figures: fields,
-        remarks: remarks.into_iter().filter_map(|(applies, remark)| applies.then_some(remark)).collect(),
+        remarks: remarks(found),
     }
 }

@@ -5,6 +5,7 @@ use crate::examine;
 use crate::input::{Input, warn};
 use crate::keys::Keys;
 use crate::output::{Output, Status, in_file, note, plain};
+use crate::time::When;
 use anyhow::{Result, ensure};
 use ecg_biometrics::gallery::{EnrollOptions, EnrolmentWarning, GalleryError};
 use ecg_biometrics::prelude::*;
@@ -33,18 +34,29 @@ pub struct Arguments {
     /// Refuse a replay of a signal that was accepted before, and remember these
     #[arg(long)]
     fresh: bool,
+    /// The person is enrolled, and has proved who they are in another way: keep these with what is learnt, but trusted
+    #[arg(long)]
+    vouch: bool,
+    #[command(flatten)]
+    when: When,
 }
 
 pub fn run(arguments: &Arguments, input: &Input, keys: &Keys, out: &Output) -> Result<Status> {
     let Arguments { gallery: path, name, files, strict, fresh, .. } = arguments;
     // Whatever can be refused comes first, so that a failed enrolment does not even create the file.
     Gallery::check_name(name)?;
-    let templates =
-        files.iter().map(|file| examine::template(file, input, *fresh)).collect::<Result<Vec<_>>>()?;
+    let templates = files
+        .iter()
+        .map(|file| examine::template(file, input, &arguments.when, *fresh))
+        .collect::<Result<Vec<_>>>()?;
     let model = arguments.model.as_deref().map(crate::training::recognizer).transpose()?;
     let sources = files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy());
-    let options = EnrollOptions::new().strict(*strict).amplitude(arguments.amplitude).sources(sources);
-    if (*strict || *fresh) && !path.exists() {
+    let options = EnrollOptions::new()
+        .strict(*strict)
+        .amplitude(arguments.amplitude)
+        .vouched(arguments.vouch)
+        .sources(sources);
+    if (*strict || *fresh || arguments.vouch) && !path.exists() {
         let mut rehearsal = Matcher::new(&model.clone().unwrap_or_default());
         rehearsal.set_fresh(*fresh);
         if let Err(error) = rehearsal.enroll_checked(name, &templates, &options) {
@@ -71,7 +83,7 @@ pub fn run(arguments: &Arguments, input: &Input, keys: &Keys, out: &Output) -> R
     let json = json!({
         "name": name,
         "added": files.len(),
-        "quality": Vec::from_iter(templates.iter().map(BeatTemplate::quality)),
+        "quality": Vec::from_iter(templates.iter().map(|own| own.recording().quality())),
         "ids": enrolment.recordings(),
         "warnings": warnings_json(enrolment.warnings(), files),
     });

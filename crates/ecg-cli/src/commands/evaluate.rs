@@ -57,6 +57,13 @@ pub struct Arguments {
     /// The sizes for --by-size, which this implies [default: 1,2,3,5,10,24,49,100,400]
     #[arg(long, value_name = "N,...", value_delimiter = ',')]
     sizes: Vec<NonZeroUsize>,
+    /// With --by-size, which this implies: make one visit of each person's first so many probes
+    #[arg(long, value_name = "N")]
+    tries: Option<NonZeroUsize>,
+    /// For --learn: the sessions that enrol, are in use and probe [default: a person's first day, those between, and
+    /// their last; for heartprint 1,2,3L and 1,2,3R]
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',', requires = "learn")]
+    sessions: Vec<String>,
     #[command(flatten)]
     risk: Risk,
     /// Write a self-contained HTML page
@@ -97,7 +104,7 @@ impl Arguments {
     /// The model for `--by-size`. A report has those figures too, if its model can give them.
     fn model_by_size(&self) -> Result<Option<Recognizer>> {
         let model = self.model.as_deref().map_or_else(|| Ok(Recognizer::default()), recognizer);
-        if !self.by_size && self.sizes.is_empty() {
+        if !self.by_size && self.sizes.is_empty() && self.tries.is_none() && !self.risk.learn {
             return Ok(model.ok().filter(|_| self.report.is_some()));
         }
         model
@@ -107,6 +114,7 @@ impl Arguments {
 
     fn sweep(&self, seed: u64) -> SizeSweep {
         let sweep = SizeSweep::new().false_match_rate(self.risk.fmr).seed(seed);
+        let sweep = self.tries.iter().fold(sweep, |sweep, tries| sweep.tries(tries.get()));
         if self.sizes.is_empty() { sweep } else { sweep.sizes(self.sizes.iter().map(|size| size.get())) }
     }
 }
@@ -117,6 +125,9 @@ pub fn run(arguments: &Arguments, input: &Input, out: &Output) -> Result<Status>
     warn_of_unusable_gpu(arguments.options.device, model.name());
     let variant = if as_published { " as published" } else { "" };
     let dataset = arguments.data.open(input, People::Test)?;
+    if arguments.risk.learn {
+        return run_learning(arguments, &dataset, out);
+    }
     let protocols =
         arguments.protocol.clone().map_or_else(|| standard_protocols(dataset.kind()), |one| vec![one]);
     ensure!(
@@ -155,6 +166,7 @@ pub fn run(arguments: &Arguments, input: &Input, out: &Output) -> Result<Status>
                 "unseen": arguments.unseen,
                 "enroll_recordings": arguments.enroll_recordings,
                 "probe_recordings": arguments.probe_recordings,
+                "tries": arguments.tries,
                 "version": env!("CARGO_PKG_VERSION"),
             });
             let heading = format!(
@@ -187,6 +199,50 @@ pub fn run(arguments: &Arguments, input: &Input, out: &Output) -> Result<Status>
         .report
         .iter()
         .try_for_each(|file| std::fs::write(file, report.to_html()).map_err(in_file(file)))?;
+    Ok(Status::Success)
+}
+
+/// The same galleries without and with learning.
+fn run_learning(arguments: &Arguments, dataset: &Dataset, out: &Output) -> Result<Status> {
+    let Arguments { protocol, report, scores, probe_leads, .. } = arguments;
+    ensure!(
+        protocol.is_none() && report.is_none() && scores.is_none() && probe_leads.is_empty(),
+        "--learn takes no --protocol, --report, --scores or --probe-leads; choose its days with --sessions"
+    );
+    let stages = match &arguments.sessions[..] {
+        [] if dataset.kind() == DatasetKind::Heartprint => {
+            vec![Some(["1", "2", "3L"]), Some(["1", "2", "3R"])]
+        }
+        [] => vec![None],
+        [first, in_use, last] => vec![Some([first, in_use, last].map(String::as_str))],
+        _ => anyhow::bail!("--sessions takes three: one to enrol, one in use, and one to probe"),
+    };
+    let model = arguments.model_by_size()?.unwrap_or_default();
+    for sessions in stages {
+        let loaded = Experiment::load_three_stages(dataset, sessions)?;
+        let protocol = sessions.map_or("first day, those between, last day".into(), |own| own.join(", "));
+        for seed in (0..arguments.seeds.get()).map(|offset| arguments.options.seed.wrapping_add(offset)) {
+            let (experiment, sweep) = (arguments.shape(loaded.clone(), seed)?, arguments.sweep(seed));
+            let [without, with] =
+                [false, true].map(|learns| experiment.by_size(&model, &sweep.clone().learning(learns)));
+            let (without, with, risk) = (without?, with?, percent(arguments.risk.fmr));
+            let json = json!({
+                "dataset": dataset.kind().name(),
+                "sessions": sessions,
+                "model": model.kind(),
+                "seed": seed,
+                "probes": experiment.probes().len(),
+                "by_size": Value::from_iter(with.iter().map(size_json)),
+                "by_size_without_learning": Value::from_iter(without.iter().map(size_json)),
+            });
+            let heading = format!("{} ({protocol}), seed {seed}, at a risk of {risk}", dataset.kind());
+            let [without, with] = [without, with].map(|figures| size_table(&figures));
+            out.print(
+                json,
+                format_args!("{heading}\n  Without learning:\n{without}\n  With learning:\n{with}"),
+            )?;
+        }
+    }
     Ok(Status::Success)
 }
 

@@ -2,8 +2,10 @@
 
 use crate::keys::Keys;
 use crate::output::{Output, Status, in_file, plain};
+use crate::time;
 use anyhow::Result;
-use ecg_biometrics::gallery::{Misfiled, StoredRecording};
+use ecg_biometrics::gallery::{Gallery, Person};
+use ecg_biometrics::recognition::{Misfiled, Origin, StoredRecording};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
@@ -20,10 +22,14 @@ pub struct Remove {
     /// The gallery's file
     gallery: PathBuf,
     /// The person
-    name: String,
+    #[arg(required_unless_present = "learned")]
+    name: Option<String>,
     /// Remove only the recording of this number, as `ecg list GALLERY NAME` shows it
     #[arg(long, value_name = "ID")]
     recording: Option<u64>,
+    /// Remove only what was learnt or vouched for: of this person, or without a name of everyone
+    #[arg(long, conflicts_with = "recording")]
+    learned: bool,
 }
 
 pub fn count_of_recordings(count: usize) -> String {
@@ -40,6 +46,9 @@ fn recording_json(recording: &StoredRecording) -> Value {
         "height": template.height(),
         "beats": template.beats(),
         "quality": template.quality(),
+        "time": time::to_text(recording.time()),
+        "origin": recording.origin(),
+        "learned": recording.origin() != Origin::Enrolled,
     })
 }
 
@@ -54,12 +63,21 @@ pub fn list(List { gallery: path, name }: &List, keys: &Keys, out: &Output) -> R
         return list_recordings(name, &gallery.recordings(name).map_err(in_file(path))?, out);
     }
     let people = gallery.people().map_err(in_file(path))?;
-    let objects: Vec<_> =
-        people.iter().map(|p| json!({"name": p.name(), "recordings": p.recordings()})).collect();
-    let lines: Vec<_> = people
+    let objects: Vec<_> = people
         .iter()
-        .map(|p| format!("{}\t{}", plain(p.name()), count_of_recordings(p.recordings())))
+        .map(|p| json!({"name": p.name(), "recordings": p.recordings(), "learned": p.learned()}))
         .collect();
+    let line = |person: &Person| {
+        let learned =
+            Some(person.learned()).filter(|&count| count > 0).map(|count| format!(", {count} learned"));
+        format!(
+            "{}\t{}{}",
+            plain(person.name()),
+            count_of_recordings(person.recordings()),
+            learned.unwrap_or_default()
+        )
+    };
+    let lines: Vec<_> = people.iter().map(line).collect();
     let json = json!({
         "model": gallery.model().id(),
         "amplitude": gallery.has_amplitude().map_err(in_file(path))?,
@@ -75,7 +93,9 @@ fn list_recordings(name: &str, recordings: &[StoredRecording], out: &Output) -> 
         let leads = String::from_iter(
             recording.template().leads().iter().map(|lead| format!(", {}", plain(lead.name()))),
         );
-        format!("{}\t{heart_rate:.0} beats a minute, quality {quality:.2}{leads}", recording_text(recording))
+        let (title, origin) = (recording_text(recording), recording.origin());
+        let time = time::to_text(recording.time()).map(|time| format!(" {time}")).unwrap_or_default();
+        format!("{title}\t{heart_rate:.0} beats a minute, quality {quality:.2}{leads}\t{origin}{time}")
     };
     let objects: Vec<_> = recordings.iter().map(recording_json).collect();
     out.print(
@@ -85,24 +105,38 @@ fn list_recordings(name: &str, recordings: &[StoredRecording], out: &Output) -> 
 }
 
 pub fn remove(
-    Remove { gallery: path, name, recording }: &Remove,
+    Remove { gallery: path, name, recording, learned }: &Remove,
     keys: &Keys,
     out: &Output,
 ) -> Result<Status> {
     let gallery = keys.open(path)?;
+    let (Some(name), false) = (name, learned) else {
+        return remove_learned(&gallery, path, name.as_deref(), out);
+    };
     let Some(id) = *recording else {
         gallery.remove(name).map_err(in_file(path))?;
         return out.print(json!({"removed": name}), format_args!("removed {}", plain(name)));
     };
-    let before = gallery.recordings(name).map_err(in_file(path))?.len();
     gallery.remove_recording(name, id).map_err(in_file(path))?;
-    let rest = match before - 1 {
+    let left = gallery.recordings(name).map_or(0, |left| left.len());
+    let rest = match left {
         0 => "it was their last, so they are no longer enrolled".into(),
         left => format!("{} left", count_of_recordings(left)),
     };
     out.print(
-        json!({"name": name, "removed_recording": id, "recordings": before - 1}),
+        json!({"name": name, "removed_recording": id, "recordings": left}),
         format_args!("removed recording {id} of {}; {rest}", plain(name)),
+    )
+}
+
+fn remove_learned(gallery: &Gallery, path: &Path, name: Option<&str>, out: &Output) -> Result<Status> {
+    let people = if name.is_none() { gallery.people().map_err(in_file(path))? } else { Vec::new() };
+    let names = people.iter().filter(|person| person.learned() > 0).map(Person::name).chain(name);
+    let removed =
+        names.map(|name| gallery.remove_learned(name)).sum::<Result<usize, _>>().map_err(in_file(path))?;
+    out.print(
+        json!({"name": name, "removed_learned": removed}),
+        format_args!("removed what was learned: {}", count_of_recordings(removed)),
     )
 }
 

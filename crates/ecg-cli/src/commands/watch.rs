@@ -5,10 +5,12 @@ use crate::input::{Input, warn};
 use crate::keys::Keys;
 use crate::output::{Output, Status, in_file};
 use crate::ranking::Ranking;
+use crate::time::When;
 use anyhow::Result;
 use ecg_biometrics::gallery::GalleryError;
 use ecg_biometrics::io::Warning;
 use ecg_biometrics::prelude::*;
+use ecg_biometrics::recognition::Query;
 use serde_json::json;
 use std::path::{Path, PathBuf};
 
@@ -26,6 +28,8 @@ pub struct Arguments {
     beats: bool,
     #[command(flatten)]
     risk: Risk,
+    #[command(flatten)]
+    when: When,
 }
 
 pub fn run(arguments: &Arguments, input: &Input, keys: &Keys, out: &Output) -> Result<Status> {
@@ -49,6 +53,11 @@ struct Session<'a> {
 }
 
 impl Session<'_> {
+    fn set_up(&self, watch: Watch) -> Watch {
+        let watch = watch.query(Query::identify().learn(self.arguments.risk.learn));
+        self.arguments.when.at.into_iter().fold(watch, Watch::started_at)
+    }
+
     /// Runs one step of a watch, and prints its events.
     fn step(
         &self,
@@ -72,7 +81,7 @@ impl Session<'_> {
         let push = |samples: &[f64], rate: f64| {
             let (watch, _) = match &mut started {
                 Some(started) => started,
-                None => started.insert((Watch::new(rate)?, rate)),
+                None => started.insert((self.set_up(Watch::new(rate)?), rate)),
             };
             self.step(rate, |gallery, report| watch.push(gallery, samples, report))
         };
@@ -91,12 +100,13 @@ impl Session<'_> {
         let mut push = |chunk: &Leads| {
             let (watch, _) = match &mut started {
                 Some(started) => started,
-                None => started.insert((Watch::with_leads(chunk.names(), chunk.rate())?, chunk.rate())),
+                None => started
+                    .insert((self.set_up(Watch::with_leads(chunk.names(), chunk.rate())?), chunk.rate())),
             };
             self.step(chunk.rate(), |gallery, report| watch.push_leads(gallery, chunk, report))
         };
         let warnings = match file {
-            Some(file) => push(&input.read_leads(file)?).map(|()| Vec::new())?,
+            Some(file) => push(input.read_leads(file)?.leads()).map(|()| Vec::new())?,
             None => input.stream_options(Path::new(STDIN)).stream_text_leads(std::io::stdin(), push)?,
         };
         if let Some((watch, rate)) = started {

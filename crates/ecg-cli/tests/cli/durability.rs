@@ -84,6 +84,42 @@ fn two_hundred_kills_during_a_change_of_key_leave_the_old_gallery_or_the_new() {
     assert_intact(&desk, &signal, &names);
 }
 
+#[test]
+fn kills_during_learning_lose_nothing() {
+    let (desk, mut kills) = (super::learning::household(), 0);
+    let (journal, before) = (desk.path("g.db-journal"), open(&desk).unwrap().member("p1").unwrap());
+    for round in 0u64.. {
+        desk.write("new", &Simulation::person(1).day(round + 5).duration(8.0));
+        let line = format!("verify g.db p1 new --learn --at {}-01-01", 2027 + round);
+        let mut child = desk.command(&line).stdout(Stdio::piped()).spawn().unwrap();
+        while !journal.exists() && child.try_wait().unwrap().is_none() {
+            std::thread::sleep(Duration::from_micros(20));
+        }
+        if round % 4 != 3 {
+            std::thread::sleep(Duration::from_micros((round * 37 % 64).pow(2) >> (round % 3)));
+            child.kill().unwrap();
+        }
+        let is_acknowledged = child.wait_with_output().unwrap().stdout.ends_with(b"learned\n");
+        kills += usize::from(journal.exists());
+        let gallery = open(&desk).unwrap();
+        // A write clears the journal, so that the next round waits for a transaction of its own.
+        gallery.insert(&gallery.member("p0").unwrap()).unwrap();
+        let (kept, probe) =
+            (gallery.recordings("p1").unwrap(), ecg_biometrics::read(desk.path("new")).unwrap());
+        assert!(
+            kept[0] == before.recordings()[0] && gallery.identify(&probe).unwrap().candidates().len() == 4
+        );
+        assert!(
+            !is_acknowledged
+                || kept.last().unwrap().template() == &BeatTemplate::from_signal(&probe).unwrap()
+        );
+        if kills >= 40 && kept.len() == 9 {
+            break;
+        }
+        assert!(round < 2000, "only {kills} kills came within a transaction");
+    }
+}
+
 fn kill_during_enrolment((desk, signal): (Desk, Signal), options: &str) {
     let (mut acknowledged, mut kills) = (Vec::new(), 0);
     let journal = desk.path("g.db-journal");

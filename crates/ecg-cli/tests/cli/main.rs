@@ -8,6 +8,7 @@ mod evaluation;
 mod fetch;
 mod gallery;
 mod leads;
+mod learning;
 mod models;
 #[cfg(all(unix, feature = "encryption-on-unix"))]
 mod protection;

@@ -21,6 +21,10 @@ pub(super) enum Line {
         name: String,
         id: u64,
         source: Option<String>,
+        /// Version 1 has neither.
+        time: Option<jiff::Timestamp>,
+        #[serde(default)]
+        origin: ecg_recognition::Origin,
         template: Bytes,
     },
     Rhythm {

@@ -131,13 +131,18 @@ impl Import<'_> {
         match line {
             Line::EcgGallery { .. } if self.lines > 1 => Err(invalid("it holds two galleries")),
             Line::EcgGallery { .. } | Line::End { .. } => self.turn_to("").map(drop),
-            Line::Recording { name, id, source, template } => {
+            Line::Recording { name, id, source, time, origin, template } => {
                 Gallery::check_name(&name)?;
                 if !(1..=self.last_recording).contains(&id) || !self.ids.insert(id) {
                     return Err(invalid(format!("recording {id} has an impossible or a repeated number")));
                 }
                 let template = BeatTemplate::from_bytes(&template.0).map_err(invalid)?;
-                self.turn_to(&name)?.recordings.push(StoredRecording::new(id, template).with_source(source));
+                self.turn_to(&name)?.recordings.push(
+                    StoredRecording::new(id, template)
+                        .with_source(source)
+                        .with_time(time.map(TryInto::try_into).transpose().map_err(invalid)?)
+                        .with_origin(origin),
+                );
                 Ok(())
             }
             Line::Rhythm { name, live, recording, rhythm } => {

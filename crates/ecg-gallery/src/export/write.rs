@@ -99,7 +99,15 @@ pub(super) fn each_line(
         let Some(member) = store::load(db, &name)? else { continue };
         for own in member.recordings() {
             let (source, template) = (own.source().map(String::from), Bytes(own.template().to_bytes()));
-            count_and_visit(Line::Recording { name: name.clone(), id: own.id(), source, template })?;
+            let time = own.time().map(jiff::Timestamp::try_from).transpose().map_err(storage)?;
+            count_and_visit(Line::Recording {
+                name: name.clone(),
+                id: own.id(),
+                source,
+                time,
+                origin: own.origin(),
+                template,
+            })?;
         }
         for own in member.history() {
             let (live, recording, rhythm) = (own.is_live(), own.recording(), Bytes(own.rhythm().to_bytes()));

@@ -16,12 +16,14 @@ pub(crate) const VERSION: u32 = 3;
 const MODEL: &str = "CREATE TABLE model (id TEXT NOT NULL, kind TEXT NOT NULL, weights BLOB) STRICT;";
 
 /// Each blob is what `ecg-recognition` makes of a summary, a recording or a rhythm, and ends in its checksum. A `seal`
-/// ties that to the person's name. `history` holds the rhythms that must not be presented again.
+/// ties that to the person's name. `history` holds the rhythms that must not be presented again. `notes` is for
+/// what is said about a person beside their recordings, by kind and in JSON, and goes with them.
 const PEOPLE: &str = "
     CREATE TABLE people (
         id INTEGER PRIMARY KEY,
         name TEXT NOT NULL UNIQUE,
         peer_order INTEGER NOT NULL,
+        learned INTEGER NOT NULL,
         seal INTEGER NOT NULL,
         summary BLOB NOT NULL
     ) STRICT;
@@ -39,7 +41,14 @@ const PEOPLE: &str = "
         seal INTEGER NOT NULL,
         bytes BLOB NOT NULL,
         PRIMARY KEY (person, id)
-    ) STRICT;";
+    ) STRICT;
+    CREATE TABLE notes (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        person INTEGER NOT NULL REFERENCES people ON DELETE CASCADE,
+        kind TEXT NOT NULL,
+        body TEXT NOT NULL
+    ) STRICT;
+    CREATE INDEX notes_by_person ON notes (person);";
 
 const SETTINGS: &str = "
     CREATE TABLE settings (last_recording INTEGER NOT NULL, shares_gain INTEGER NOT NULL) STRICT;

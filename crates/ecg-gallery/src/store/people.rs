@@ -4,7 +4,7 @@ use super::rows::{Result, execute, seal, sealed, select};
 use crate::error::OrStorage;
 use ecg_features::BytesError;
 use ecg_recognition::storage::{self, Scan, StoredRhythm, Visitor, peer_order};
-use ecg_recognition::{Member, StoredRecording};
+use ecg_recognition::{Member, Origin, StoredRecording};
 use rusqlite::{Connection, params};
 use std::collections::HashMap;
 
@@ -13,6 +13,7 @@ use std::collections::HashMap;
 pub struct Person {
     name: String,
     recordings: usize,
+    learned: usize,
 }
 
 impl Person {
@@ -21,18 +22,22 @@ impl Person {
         &self.name
     }
 
-    /// How many recordings the person was enrolled from.
+    /// How many recordings are kept of the person.
     pub fn recordings(&self) -> usize {
         self.recordings
+    }
+
+    /// How many of those were learnt or vouched for.
+    pub fn learned(&self) -> usize {
+        self.learned
     }
 }
 
 pub(crate) fn people(db: &Connection) -> Result<Vec<Person>> {
-    let query =
-        "SELECT name, (SELECT count(*) FROM enrolments WHERE person = people.id) FROM people ORDER BY name";
+    let query = "SELECT name, (SELECT count(*) FROM enrolments WHERE person = people.id), learned FROM people ORDER BY name";
     select(db, query, [], |row| {
-        let (name, recordings) = <(String, u32)>::try_from(row).or_storage()?;
-        Ok(Person { name, recordings: recordings as usize })
+        let (name, recordings, learned) = <(String, u32, u32)>::try_from(row).or_storage()?;
+        Ok(Person { name, recordings: recordings as usize, learned: learned as usize })
     })
 }
 
@@ -78,9 +83,10 @@ fn read_rows<T>(
 /// An empty `summary` stands for none.
 pub(crate) fn save(db: &Connection, member: &Member, summary: &[u8]) -> Result<()> {
     let name = member.name();
-    let upsert = "INSERT INTO people (name, peer_order, seal, summary) VALUES (?, ?, ?, ?)
-        ON CONFLICT (name) DO UPDATE SET seal = excluded.seal, summary = excluded.summary";
-    execute(db, upsert, params![name, peer_order(name), seal(name, &[summary]), summary])?;
+    let learned = member.recordings().iter().filter(|own| own.origin() != Origin::Enrolled).count() as u32;
+    let upsert = "INSERT INTO people (name, peer_order, learned, seal, summary) VALUES (?, ?, ?, ?, ?)
+        ON CONFLICT (name) DO UPDATE SET learned = excluded.learned, seal = excluded.seal, summary = excluded.summary";
+    execute(db, upsert, params![name, peer_order(name), learned, seal(name, &[summary]), summary])?;
     let person =
         select(db, "SELECT id FROM people WHERE name = ?", [name], |row| row.get(0).or_storage())?[0];
     write_rows(

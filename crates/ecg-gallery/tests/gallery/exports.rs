@@ -9,7 +9,7 @@ fn exported(gallery: &Gallery) -> String {
     String::from_utf8(bytes).unwrap()
 }
 
-/// With an adapted model, leads, heights, a source, a remembered rhythm and a gap in its numbers.
+/// With an adapted model, leads, heights, a source, a remembered rhythm, a learnt recording and a gap in its numbers.
 fn eventful_gallery() -> Gallery {
     let training: Vec<_> = (99..162).map(|i| Labelled::new((i / 3).to_string(), record(i / 3, i))).collect();
     let mut gallery = gallery_of(0..4);
@@ -19,6 +19,7 @@ fn eventful_gallery() -> Gallery {
     let leads = Simulation::person(5).record_leads(["I", "II"]).unwrap();
     gallery.enroll_checked("Zoë\n", &[leads], &options).unwrap();
     gallery.enroll("1", &record(1, 7)).unwrap();
+    assert!(gallery.decide(&record(1, 8), &Query::verify("1").learn(true)).unwrap().is_learned());
     gallery.set_fresh(false);
     gallery.remove("2").unwrap();
     gallery

@@ -4,10 +4,11 @@
 mod table;
 
 use super::*;
-use ecg_recognition::{CachedTemplate, EnrollOptions, Storage};
+use ecg_recognition::{Dated, EnrollOptions, Storage};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use std::sync::LazyLock;
+use std::time::{Duration, UNIX_EPOCH};
 
 const PEOPLE: usize = 5;
 const DAYS: usize = 3;
@@ -34,7 +35,7 @@ static RECORDINGS: LazyLock<Vec<BeatTemplate>> = LazyLock::new(|| {
 #[derive(Debug, Clone)]
 enum Action {
     Enrol { is_checked: bool },
-    Verify,
+    Verify { learns: bool },
     Identify { count: usize, is_closed_set: bool, risk: f64 },
     RemoveFirstRecording,
     Remove,
@@ -45,7 +46,7 @@ fn step() -> impl Strategy<Value = (Action, usize, bool)> {
     let identify = |(count, is_closed_set, risk)| Action::Identify { count, is_closed_set, risk };
     let action = prop_oneof![
         5 => any::<bool>().prop_map(|is_checked| Action::Enrol { is_checked }),
-        3 => Just(Action::Verify),
+        3 => any::<bool>().prop_map(|learns| Action::Verify { learns }),
         4 => (1..7usize, any::<bool>(), 1e-3..0.1).prop_map(identify),
         1 => Just(Action::RemoveFirstRecording),
         1 => Just(Action::Remove),
@@ -56,14 +57,19 @@ fn step() -> impl Strategy<Value = (Action, usize, bool)> {
 /// The answer as text, without the numbers of recordings, which each storage gives in its own way.
 fn answer(people: &Matcher<impl Storage>, (action, number, is_own_name): &(Action, usize, bool)) -> String {
     let name = &((number + usize::from(!is_own_name)) % PEOPLE).to_string();
-    let recording = CachedTemplate::from(RECORDINGS[*number].clone());
+    let recording = Dated::new(
+        &RECORDINGS[*number],
+        UNIX_EPOCH + Duration::from_secs(86_400 * (number / PEOPLE % DAYS) as u64),
+    );
     match *action {
         Action::Enrol { is_checked: false } => format!("{:?}", people.enroll(name, &recording)),
         Action::Enrol { is_checked: true } => {
             let enrolment = people.enroll_checked(name, &[recording], &EnrollOptions::new());
             format!("{:?}", enrolment.map(|own| own.warnings().to_vec()))
         }
-        Action::Verify => format!("{:?}", people.verify(name, &recording)),
+        Action::Verify { learns } => {
+            format!("{:?}", people.decide(&recording, &Query::verify(name).learn(learns)))
+        }
         Action::Identify { count, is_closed_set, risk } => {
             let query = Query::identify().count(count).closed_set(is_closed_set).false_match_rate(risk);
             format!("{:?}", people.decide(&recording, &query))

@@ -23,6 +23,7 @@ const BEAT: Part = Part { shrinkage: 0.2, weight: 0.7 };
 const NETWORKS: Part = Part { shrinkage: 60.0, weight: 1.0 };
 
 /// Each person's templates; an error if too few people have several.
+#[allow(clippy::missing_errors_doc, reason = "public only through `internal`")]
 pub fn templates_by_person(recordings: &[Labelled]) -> Result<Vec<Vec<BeatTemplate>>, ModelError> {
     let people = ByPerson::templates(recordings).items;
     let repeated = people.iter().filter(|person| person.len() > 1).count();
@@ -105,6 +106,7 @@ impl Recognizer {
     }
 }
 
+#[allow(clippy::missing_errors_doc, reason = "public only through `internal`")]
 impl Architecture {
     /// The model that this encoder gives on these people.
     pub fn fit(&self, people: &[Vec<BeatTemplate>]) -> Result<Recognizer, ModelError> {

@@ -14,6 +14,7 @@ fn in_file(error: ModelError, path: &Path) -> ModelError {
     ModelError::InFile { path: path.into(), cause: Box::new(error) }
 }
 
+#[allow(clippy::missing_errors_doc, reason = "public only through `internal`")]
 impl ModelFile {
     /// Reads `path` and interprets it with `parse`; any error names the file.
     pub fn load<M>(path: &Path, parse: impl FnOnce(Self) -> Result<M, ModelError>) -> Result<M, ModelError> {

@@ -3,6 +3,7 @@
 pub(crate) mod adapt;
 mod files;
 pub(crate) mod labelled;
+#[allow(clippy::missing_errors_doc, reason = "public only through `internal`")]
 pub mod linalg;
 pub(crate) mod population;
 mod regression;

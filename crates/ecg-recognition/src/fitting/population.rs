@@ -79,6 +79,7 @@ impl Default for RuleBook {
     }
 }
 
+#[allow(clippy::missing_errors_doc, reason = "public only through `internal`")]
 impl RuleBook {
     /// Fits the rule of a shipped model, and the rule of every other model of its kind.
     pub fn add(&mut self, model: &Recognizer, populations: &[&Population]) -> Result<(), ModelError> {

@@ -1,9 +1,10 @@
 //! Named vectors, in blocks that copies of the whole can share.
 
-use super::Best;
 use super::packed::Packed;
+use super::{Best, Sittings};
 use fearless_simd::Level;
 use rayon::prelude::*;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// People that are stored together: few enough to stay in the cache while a batch of probes passes over them.
@@ -29,11 +30,18 @@ pub(crate) struct Block {
     names: String,
     name_ends: Vec<usize>,
     vectors: Packed,
+    /// For those who have several, by their row in the block.
+    sittings: BTreeMap<usize, Arc<Sittings>>,
 }
 
 impl Block {
     fn new(dimensions: usize) -> Self {
-        Self { names: String::new(), name_ends: Vec::new(), vectors: Packed::new(dimensions) }
+        Self {
+            names: String::new(),
+            name_ends: Vec::new(),
+            vectors: Packed::new(dimensions),
+            sittings: BTreeMap::new(),
+        }
     }
 
     /// From the names end to end, where each ends, and the vectors end to end.
@@ -41,7 +49,7 @@ impl Block {
         let mut vectors = Packed::new(dimensions);
         vectors.reserve_for(name_ends.len());
         values.chunks_exact(dimensions).for_each(|vector| vectors.push(vector));
-        Self { names, name_ends, vectors }
+        Self { names, name_ends, vectors, sittings: BTreeMap::new() }
     }
 
     fn len(&self) -> usize {
@@ -95,6 +103,14 @@ impl Index {
         self.len += 1;
     }
 
+    pub(crate) fn set_sittings(&mut self, row: usize, sittings: Arc<Sittings>) {
+        Arc::make_mut(&mut self.blocks[row / BLOCK]).sittings.insert(row % BLOCK, sittings);
+    }
+
+    pub(crate) fn sittings(&self, row: usize) -> Option<&Arc<Sittings>> {
+        self.blocks[row / BLOCK].sittings.get(&(row % BLOCK))
+    }
+
     /// Removes the person at `gap`. The last person takes their row.
     pub fn remove(&mut self, gap: usize) {
         let last = self.len - 1;
@@ -105,6 +121,7 @@ impl Index {
                 let source = if row == gap { last } else { row };
                 self.unpack(source, &mut vector);
                 block.push(self.name(source), &vector);
+                block.sittings.extend(self.sittings(source).map(|own| (row % BLOCK, own.clone())));
             }
             (number, Arc::new(block))
         };

@@ -16,7 +16,8 @@ pub(super) fn all_but(position: usize, recordings: &[StoredRecording]) -> Vec<&S
 
 /// The `owner`'s entry is left out of the peers, who must all be strangers to them.
 fn score(owner: &Member, view: &View, peers: &Peers, probe: &CachedTemplate, other: &[f32]) -> f64 {
-    peers.compare(&probe.vector(peers.model()), other, owner.vector(view, peers.model()).as_deref()).score
+    let without = owner.reference(view, peers.model()).map(|own| own.mean);
+    peers.compare(&probe.vector(peers.model()), other, without.as_deref()).score
 }
 
 impl Transaction<'_> {

@@ -1,5 +1,6 @@
 //! Verifying and identifying.
 
+use super::learn::is_safe_to_learn;
 use super::replays::Presented;
 use super::search::ProbeSearch;
 use super::{Decision, Matcher, Query, map_in_parallel};
@@ -8,6 +9,7 @@ use crate::people::{CachedTemplate, GalleryError, ToTemplate};
 use crate::scoring::Ranking;
 use ecg_features::Refusal;
 use std::sync::Arc;
+use std::time::SystemTime;
 
 /// A recording on its way to a decision.
 struct Probe {
@@ -61,7 +63,7 @@ impl<S: Storage> Matcher<S> {
     pub fn decide(&self, recording: &impl ToTemplate, query: &Query) -> Result<Decision, GalleryError> {
         let mut probe = self.probe(self.settings.template_of(recording), query)?;
         probe.ranking = probe.among.search.rank(&probe.template, query.count, self.settings.is_parallel);
-        self.conclude(&probe, query)
+        self.conclude(&probe, recording.recording_time(), query)
     }
 
     /// [`decide`](Self::decide) for each recording, on all cores and in one pass over the people.
@@ -79,8 +81,13 @@ impl<S: Storage> Matcher<S> {
         let probes = templates.into_iter().map(|template| keep_refusal(self.probe(template, query)));
         let mut probes: Vec<_> = probes.collect::<Result<_, _>>()?;
         rank_together(probes.iter_mut().flatten().collect(), query.count);
-        let conclude = |probe: Result<Probe, Refusal>| self.conclude(&probe?, query);
-        probes.into_iter().map(conclude).map(keep_refusal).collect()
+        let conclude = |(probe, time): (Result<Probe, Refusal>, _)| self.conclude(&probe?, time, query);
+        probes
+            .into_iter()
+            .zip(recordings.iter().map(ToTemplate::recording_time))
+            .map(conclude)
+            .map(keep_refusal)
+            .collect()
     }
 
     fn probe(&self, template: Result<CachedTemplate, Refusal>, query: &Query) -> Result<Probe, GalleryError> {
@@ -98,6 +105,7 @@ impl<S: Storage> Matcher<S> {
     fn conclude(
         &self,
         Probe { template, among, ranking }: &Probe,
+        time: Option<SystemTime>,
         query: &Query,
     ) -> Result<Decision, GalleryError> {
         let mut decision = Decision::of_nobody(among.search.threshold(query.risk(&self.settings))?);
@@ -105,6 +113,9 @@ impl<S: Storage> Matcher<S> {
         if self.is_fresh() {
             let presented = Presented::new(template, &among.search, ranking, decision.is_match());
             self.check_fresh(&presented, decision.best_match())?;
+        }
+        if query.learns && is_safe_to_learn(among, ranking, &decision, query.share_of_risk) {
+            decision.is_learned = self.learn(decision.candidates[0].name(), template, among, time)?;
         }
         Ok(decision)
     }

@@ -36,6 +36,7 @@ pub struct Decision {
     pub(crate) quality: f64,
     pub(crate) caveats: Vec<Caveat>,
     pub(crate) is_closed_set: bool,
+    pub(crate) is_learned: bool,
     pub(crate) probability: Option<f64>,
 }
 
@@ -56,6 +57,7 @@ impl Decision {
             caveats: Vec::new(),
             is_closed_set: false,
             probability: None,
+            is_learned: false,
         }
     }
 
@@ -79,6 +81,11 @@ impl Decision {
     /// The probability that the best candidate is right, if the recording is known to be of someone who was compared.
     pub fn closed_set_probability(&self) -> Option<f64> {
         self.probability
+    }
+
+    /// Whether the recording was kept, by a query that [learns](crate::Query::learn).
+    pub fn is_learned(&self) -> bool {
+        self.is_learned
     }
 
     /// Whether the recording fits the second candidate as well as the first. There may still be a best match.

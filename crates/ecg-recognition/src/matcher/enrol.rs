@@ -1,11 +1,12 @@
 //! Enrolling.
 
+use super::learn::or_now;
 use super::replays::rhythm_of;
 use super::transaction::Transaction;
 use super::{EnrollOptions, Enrolment, Matcher, Settings, map_in_parallel};
 use crate::model::View;
 use crate::people::storage::Storage;
-use crate::people::{EnrolmentWarning, GalleryError, Member, StoredRecording, ToTemplate};
+use crate::people::{EnrolmentWarning, GalleryError, Member, Origin, StoredRecording, ToTemplate};
 
 /// The recordings of a batch that are held at a time. Only their templates are kept.
 const CHUNK: usize = 256;
@@ -77,6 +78,7 @@ impl<S: Storage> Matcher<S> {
     /// # Errors
     ///
     /// As for [`enroll_batch`](Self::enroll_batch), and [`GalleryError::Suspect`] if a strict enrolment has warnings.
+    /// Only someone enrolled can be vouched for.
     pub fn enroll_checked(
         &self,
         name: &str,
@@ -115,7 +117,7 @@ impl Settings {
             for view in View::usual_among(&[self.model.view_of(&template, has_amplitude)]) {
                 template.vector(&self.model.for_view(&view)?);
             }
-            Ok(StoredRecording::new(0, template))
+            Ok(StoredRecording::new(0, template).with_time(or_now(ToTemplate::recording_time(recording))))
         };
         map_in_parallel(recordings, prepare).into_iter().collect()
     }
@@ -128,6 +130,10 @@ impl Transaction<'_> {
         mut recordings: Vec<StoredRecording>,
         options: &EnrollOptions,
     ) -> Result<Enrolment, GalleryError> {
+        if options.is_vouched {
+            self.known(name)?;
+            recordings.iter_mut().for_each(|own| own.origin = Origin::Vouched);
+        }
         let warnings = self.check_enrolment(name, &recordings)?;
         if options.strict && !warnings.is_empty() {
             if self.settings.is_fresh {
@@ -165,7 +171,7 @@ impl Transaction<'_> {
                 } else {
                     recording.template.without_height()
                 };
-                member.recordings.push(StoredRecording { id, template, ..recording.clone() });
+                member.add(StoredRecording { id, template, ..recording.clone() });
                 ids.push(id);
             }
             self.save(before, &member)?;

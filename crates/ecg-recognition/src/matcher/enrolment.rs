@@ -7,6 +7,7 @@ use crate::people::EnrolmentWarning;
 pub struct EnrollOptions {
     pub(crate) strict: bool,
     pub(crate) amplitude: bool,
+    pub(crate) is_vouched: bool,
     pub(crate) sources: Vec<String>,
 }
 
@@ -26,6 +27,15 @@ impl EnrollOptions {
     #[must_use]
     pub fn amplitude(self, amplitude: bool) -> Self {
         Self { amplitude, ..self }
+    }
+
+    /// Whether the recordings are of someone enrolled, who has just proved that in another way, as with a PIN.
+    ///
+    /// They are trusted as enrolled ones are, so a heart that has changed is known again. But they are bounded and
+    /// [removed](crate::Matcher::remove_learned) as [learnt](crate::Query::learn) ones are.
+    #[must_use]
+    pub fn vouched(self, is_vouched: bool) -> Self {
+        Self { is_vouched, ..self }
     }
 
     /// A text to store with each recording, in their order, by which you can trace it: a file's name, for example.

@@ -1,7 +1,7 @@
 //! The one place where templates become decisions.
 //!
 //! A [`Matcher`] reaches its storage through a [`transaction`], and keeps a [`snapshot`] of it in memory. To
-//! [`decide`], it arranges the people in a [`search`], ranks them, and looks for [`replays`]. To [`enrol`], it runs the
+//! [`decide`], it arranges the people in a [`search`], ranks them, looks for [`replays`], and may [`learn`]. To [`enrol`], it runs the
 //! same search for its [`checks`], as an [`audit`] does.
 
 mod audit;
@@ -10,16 +10,19 @@ mod decide;
 mod decision;
 mod enrol;
 mod enrolment;
+pub(crate) mod learn;
 mod query;
 pub(crate) mod replays;
 pub(crate) mod search;
 mod snapshot;
 mod transaction;
+mod visit;
 
 pub use audit::{Audit, Duplicate, Misfiled};
 pub use decision::{Candidate, Decision};
 pub use enrolment::{EnrollOptions, Enrolment};
 pub use query::Query;
+pub use visit::Visit;
 
 use crate::model::Recognizer;
 use crate::people::storage::{Memory, Storage};
@@ -195,7 +198,7 @@ impl<S: Storage> Matcher<S> {
         self.write(|transaction| transaction.delete(name))
     }
 
-    /// Removes one of a person's recordings, as if it had never been enrolled. With their last one the person goes too.
+    /// Removes one of a person's recordings, as if it had never been enrolled. With their last enrolled one the person goes too.
     ///
     /// # Errors
     ///

@@ -1,6 +1,7 @@
 //! What is asked.
 
 use super::Settings;
+use crate::model::tail::RISKS;
 
 /// A question for [`Matcher::decide`](crate::Matcher::decide) or a [`Watch`](crate::Watch).
 ///
@@ -16,6 +17,9 @@ pub struct Query {
     false_match_rate: Option<f64>,
     pub(crate) count: usize,
     is_closed_set: bool,
+    pub(crate) learns: bool,
+    /// Less than one for a try of a visit.
+    pub(crate) share_of_risk: f64,
 }
 
 impl Query {
@@ -24,7 +28,14 @@ impl Query {
 
     /// Who of the enrolled people is it, if anyone?
     pub fn identify() -> Self {
-        Self { claim: None, false_match_rate: None, count: Self::USUAL_COUNT, is_closed_set: false }
+        Self {
+            claim: None,
+            false_match_rate: None,
+            count: Self::USUAL_COUNT,
+            is_closed_set: false,
+            learns: false,
+            share_of_risk: 1.0,
+        }
     }
 
     /// Is it the named person? Nobody else is a candidate.
@@ -52,11 +63,23 @@ impl Query {
         Self { is_closed_set, ..self }
     }
 
+    /// Whether to keep an accepted recording when that is safe, so that its person is known from more days. The
+    /// [decision](crate::Decision::is_learned) says whether it was kept.
+    ///
+    /// It is safe if the recording fits what was enrolled or vouched for far better than a match needs. Up to three
+    /// recordings are kept of each of eight days or heart rates, and never in place of an enrolled one.
+    #[must_use]
+    pub fn learn(self, learns: bool) -> Self {
+        Self { learns, ..self }
+    }
+
     pub(crate) fn is_closed_set(&self) -> bool {
         self.is_closed_set && self.claim.is_none()
     }
 
     pub(crate) fn risk(&self, settings: &Settings) -> f64 {
-        self.false_match_rate.unwrap_or(settings.false_match_rate)
+        let stated = self.false_match_rate.unwrap_or(settings.false_match_rate);
+        // A risk that is out of range stays so, and is reported as it was stated.
+        if RISKS.contains(&stated) { (stated * self.share_of_risk).max(*RISKS.start()) } else { stated }
     }
 }

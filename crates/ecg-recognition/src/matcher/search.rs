@@ -40,8 +40,12 @@ pub(crate) struct ProbeSearch {
 impl Search {
     /// The score at which a stranger matches anyone here with probability `risk`.
     pub fn threshold(&self, risk: f64) -> Result<Threshold, ModelError> {
-        let hearts = self.groups.iter().map(|group| group.peers.hearts_among(group.index.len())).sum();
-        self.model.identification_threshold(risk, hearts)
+        self.model.identification_threshold(risk, self.hearts())
+    }
+
+    /// About how many different hearts there are, each of which gives a stranger one more chance.
+    pub fn hearts(&self) -> usize {
+        self.groups.iter().map(|group| group.peers.hearts_among(group.index.len())).sum()
     }
 
     /// A refusal if there are people, and none of them can be compared.
@@ -115,6 +119,7 @@ impl ProbeSearch {
         caveats.extend((!self.search.not_compared.is_empty()).then_some(Caveat::NotAllCompared));
         caveats.extend((!probe.left_out().is_empty()).then_some(Caveat::LeadLeftOut));
         caveats.extend(self.wild_scale.map(Caveat::Scale));
+        decision.is_learned = false;
         decision.probability = ranking.probabilities().next().filter(|_| !candidates.is_empty());
         (decision.quality, decision.is_closed_set) = (probe.quality(), query.is_closed_set());
     }

@@ -2,7 +2,7 @@
 
 use super::Settings;
 use super::search::{Group, ProbeSearch, Search};
-use crate::index::{Index, IndexBuilder};
+use crate::index::{Index, IndexBuilder, Reference};
 use crate::model::{Recognizer, View};
 use crate::people::storage::{Scan, Storage, load, peer_order};
 use crate::people::summary::{Summary, visit_members};
@@ -115,7 +115,8 @@ impl Snapshot {
         let (mut members, mut looked_at, mut last_order) = (Vec::new(), 0, u32::MAX);
         visit_members(storage, &self.model, Scan::Peers, |member| {
             let name = member.name;
-            members.extend(member.into_vector(view, before.model())?.map(|vector| (name.to_owned(), vector)));
+            members
+                .extend(member.into_reference(view, before.model())?.map(|own| (name.to_owned(), own.mean)));
             looked_at += 1;
             if members.len() < Peers::MAX && looked_at < MAX_LOOKED_AT {
                 return Ok(Continue(()));
@@ -162,32 +163,48 @@ impl Snapshot {
     }
 
     fn add_everyone(&mut self, storage: &dyn Storage, is_parallel: bool, search: &mut Search) -> Result<()> {
-        // One for each group, in the groups' order.
+        // For each group, in the groups' order: its index, and the sittings of each row.
         let mut builders = Vec::new();
-        self.visit_in_groups(storage, Scan::All, search, |groups, position, name, vector| {
-            if builders.len() < groups.len() {
-                builders.insert(position, IndexBuilder::new(vector.len(), is_parallel));
-            }
-            builders[position].push(name, vector);
-        })?;
-        search.groups.iter_mut().zip(builders).for_each(|(group, builder)| group.index = builder.finish());
+        self.visit_in_groups(
+            storage,
+            Scan::All,
+            search,
+            |groups, position, name, Reference { mean, sittings }| {
+                if builders.len() < groups.len() {
+                    builders.insert(position, (IndexBuilder::new(mean.len(), is_parallel), Vec::new()));
+                }
+                builders[position].0.push(name, &mean);
+                builders[position].1.push(sittings);
+            },
+        )?;
+        for (group, (builder, sittings)) in search.groups.iter_mut().zip(builders) {
+            group.index = builder.finish();
+            let several = sittings.into_iter().enumerate().filter_map(|(row, own)| Some((row, own?)));
+            several.for_each(|(row, own)| group.index.set_sittings(row, own));
+        }
         Ok(())
     }
 
     fn add(&mut self, storage: &dyn Storage, name: &str, search: &mut Search) -> Result<()> {
-        let push = |groups: &mut [Group], position: usize, name: &str, vector: &[f32]| {
-            groups[position].index.push(name, vector);
-        };
-        self.visit_in_groups(storage, Scan::One(name), search, push)
+        self.visit_in_groups(
+            storage,
+            Scan::One(name),
+            search,
+            |groups, position, name, Reference { mean, sittings }| {
+                let index = &mut groups[position].index;
+                index.push(name, &mean);
+                sittings.into_iter().for_each(|own| index.set_sittings(index.len() - 1, own));
+            },
+        )
     }
 
-    /// Gives `visit` each member's vector, with the position of their group, which is made if need be.
+    /// Gives `visit` each member's reference, with the position of their group, which is made if need be.
     fn visit_in_groups(
         &mut self,
         storage: &dyn Storage,
         scan: Scan,
         search: &mut Search,
-        mut visit: impl FnMut(&mut [Group], usize, &str, &[f32]),
+        mut visit: impl FnMut(&mut [Group], usize, &str, Reference),
     ) -> Result<()> {
         visit_members(storage, &self.model.clone(), scan, |member: Summary| {
             let Some(view) = search.probe_view.best_shared(member.views) else {
@@ -201,9 +218,10 @@ impl Snapshot {
                 let index = Index::new(peers.model().dimensions());
                 search.groups.insert(position, Group { view: view.clone(), peers, index });
             }
-            let vector = member.into_vector(&view, search.groups[position].peers.model())?;
-            let vector = vector.ok_or_else(|| GalleryError::Damaged("an entry lacks a recording".into()))?;
-            visit(&mut search.groups, position, name, &vector);
+            let reference = member.into_reference(&view, search.groups[position].peers.model())?;
+            let reference =
+                reference.ok_or_else(|| GalleryError::Damaged("an entry lacks a recording".into()))?;
+            visit(&mut search.groups, position, name, reference);
             Ok(Continue(()))
         })
     }

@@ -8,6 +8,8 @@ use crate::base::file::ModelFile;
 use ecg_dsp::interpolate;
 use ndarray::Array1;
 
+/// The risks that a threshold can be asked for.
+pub(crate) const RISKS: std::ops::RangeInclusive<f64> = 1e-12..=0.5;
 /// Table entries for each factor of ten.
 const STEPS: f64 = 8.0;
 /// Keeps a table rising where its data had ties, so that it can be read in both directions.
@@ -35,12 +37,7 @@ impl Threshold {
 
 /// The rarity that each comparison must reach, if a stranger is to match any of `people` with probability `rate`.
 pub(crate) fn rarity_needed(rate: f64, people: usize) -> Result<f64, ModelError> {
-    check_range(
-        "the false match rate",
-        rate,
-        1e-12..=0.5,
-        "a fraction from 1e-12 to 0.5, such as 0.01 for 1%",
-    )?;
+    check_range("the false match rate", rate, RISKS, "a fraction from 1e-12 to 0.5, such as 0.01 for 1%")?;
     let rate_of_each = -((-rate).ln_1p() / people.max(1) as f64).exp_m1();
     Ok(-rate_of_each.log10())
 }

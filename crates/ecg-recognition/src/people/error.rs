@@ -18,6 +18,9 @@ pub enum GalleryError {
     /// An enrolment was given no recordings.
     #[error("an enrolment needs at least one recording")]
     NoRecordings,
+    /// A visit that has its answer was given another try.
+    #[error("this visit is over; begin another")]
+    VisitOver,
     /// A strict enrolment met these warnings.
     #[error("{}; nothing was enrolled", .0.iter().map(ToString::to_string).collect::<Vec<_>>().join("; "))]
     Suspect(Vec<EnrolmentWarning>),

@@ -1,9 +1,9 @@
 //! An enrolled person, and their bytes.
 
 use super::history::StoredRhythm;
-use super::{GalleryError, StoredRecording};
+use super::{GalleryError, Origin, StoredRecording, sittings};
 use crate::base::ModelError;
-use crate::model::whitening::direction;
+use crate::index::Reference;
 use crate::model::{Recognizer, View};
 use ecg_features::BytesError;
 use ecg_features::rhythm::Rhythm;
@@ -77,38 +77,49 @@ impl Member {
         Ok(Self::new(name, recordings, reader.list(|own| StoredRhythm::from_bytes(own.bytes()?))?))
     }
 
-    /// The different views that the recordings have.
+    /// The different views that the trusted recordings have. What was learnt only ever adds to those.
     pub(crate) fn views(&self, model: &Recognizer) -> Vec<View> {
-        BTreeSet::from_iter(self.recordings.iter().map(|own| model.view_of(&own.template, true)))
-            .into_iter()
-            .collect()
+        BTreeSet::from_iter(
+            self.recordings
+                .iter()
+                .filter(|own| own.origin != Origin::Learned)
+                .map(|own| model.view_of(&own.template, true)),
+        )
+        .into_iter()
+        .collect()
     }
 
     pub(crate) fn height(&self) -> Option<f64> {
         self.recordings.iter().find_map(|own| own.template.height())
     }
 
-    /// One vector from those of the recordings that cover `view`, under that view's `model`.
-    pub(crate) fn vector(&self, view: &View, model: &Recognizer) -> Option<Vec<f32>> {
-        let covering = self.recordings.iter().filter(|own| View::of(&own.template, true).covers(view));
-        match &Vec::from_iter(covering.map(|own| own.template.vector(model)))[..] {
-            [] => None,
-            [only] => Some(only.to_vec()),
-            several => Some(direction(model.dimensions(), several.iter().map(|own| &**own))),
-        }
+    /// What the recordings that cover `view` are compared by, under that view's `model`.
+    pub(crate) fn reference(&self, view: &View, model: &Recognizer) -> Option<Reference> {
+        sittings::reference(
+            self.recordings.iter().filter(|own| View::of(&own.template, true).covers(view)),
+            model,
+        )
     }
 
-    /// The member's vectors in the views that most probes will have: the plain one, and their own richest. Each comes
+    /// Adds a recording. One that is not enrolled may displace others of its origin.
+    pub(crate) fn add(&mut self, recording: StoredRecording) {
+        self.recordings.push(recording);
+        let surplus = sittings::surplus(&self.recordings);
+        // Their rhythms stay, since nobody asked for them to be forgotten.
+        self.recordings.retain(|own| !surplus.contains(&own.id));
+    }
+
+    /// The member's references in the views that most probes will have: the plain one, and their own richest. Each comes
     /// with its view's model. The recordings keep what this embeds, and drop other models' embeddings.
-    pub(crate) fn embed(&self, model: &Recognizer) -> Result<Vec<(Recognizer, Vec<f32>)>, ModelError> {
+    pub(crate) fn embed(&self, model: &Recognizer) -> Result<Vec<(Recognizer, Reference)>, ModelError> {
         let is_current = |id: &str| id.starts_with(model.id());
         self.recordings.iter().for_each(|own| own.template.vectors().retain(|(id, _)| is_current(id)));
-        let mut vectors = Vec::new();
+        let mut references = Vec::new();
         for view in View::usual_among(&self.views(model)) {
             let model = model.for_view(&view)?;
-            vectors.extend(self.vector(&view, &model).map(|vector| (model, vector)));
+            references.extend(self.reference(&view, &model).map(|own| (model, own)));
         }
-        Ok(vectors)
+        Ok(references)
     }
 
     /// Adds a rhythm to the history, drops the oldest if there are too many, and returns its number.
@@ -128,6 +139,10 @@ impl Member {
     pub(crate) fn remove_recordings(&mut self, unwanted: impl Fn(&StoredRecording) -> bool) -> usize {
         let removed = Vec::from_iter(self.recordings.extract_if(.., |own| unwanted(own)).map(|own| own.id));
         self.history.retain(|own| own.recording.is_none_or(|id| !removed.contains(&id)));
+        // What was learnt came on top of an enrolment, and cannot stand for the person alone.
+        if self.recordings.iter().all(|own| own.origin != Origin::Enrolled) {
+            self.recordings.clear();
+        }
         removed.len()
     }
 }

@@ -4,33 +4,90 @@ use super::CachedTemplate;
 use ecg_features::BytesError;
 use ecg_features::fiducial::BeatTemplate;
 use ecg_features::sealed::Format;
+use std::time::{Duration, SystemTime};
 
 const FORMAT: Format = Format { name: "a stored recording", mark: *b"ECGs", version: 1 };
 
-/// One of the recordings that a person is enrolled from.
+/// How a recording came to be kept. It prints, and is serialised, as `enrolled`, `vouched` or `learned`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Origin {
+    /// It was enrolled, and stays until it is removed.
+    #[default]
+    Enrolled,
+    /// The application [vouched](crate::EnrollOptions::vouched) for it.
+    Vouched,
+    /// It was accepted in a decision that [learns](crate::Query::learn).
+    Learned,
+}
+
+/// In the order of their stored numbers.
+const ORIGINS: [Origin; 3] = [Origin::Enrolled, Origin::Vouched, Origin::Learned];
+
+impl std::fmt::Display for Origin {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        serde::Serialize::serialize(self, f)
+    }
+}
+
+/// One of the recordings that are kept of a person.
 #[derive(Debug, Clone)]
 pub struct StoredRecording {
     pub(crate) id: u64,
     pub(crate) source: Option<String>,
     pub(crate) template: CachedTemplate,
+    /// Since the start of 1970.
+    pub(crate) seconds: Option<i64>,
+    pub(crate) origin: Origin,
 }
 
+/// The same recording is equal whenever it was enrolled.
 impl PartialEq for StoredRecording {
     fn eq(&self, other: &Self) -> bool {
-        (self.id, &self.source, self.template()) == (other.id, &other.source, other.template())
+        (self.id, &self.source, self.origin, self.template())
+            == (other.id, &other.source, other.origin, other.template())
     }
 }
 
 impl StoredRecording {
     /// A recording with its [number](Self::id), for a storage that is filled by other means than enrolling.
     pub fn new(id: u64, template: impl Into<CachedTemplate>) -> Self {
-        Self { id, source: None, template: template.into() }
+        Self { id, source: None, template: template.into(), seconds: None, origin: Origin::Enrolled }
     }
 
     /// This recording with its [`source`](Self::source).
     #[must_use]
     pub fn with_source(self, source: Option<String>) -> Self {
         Self { source, ..self }
+    }
+
+    /// This recording with its [`time`](Self::time), to the second.
+    #[must_use]
+    pub fn with_time(self, time: Option<SystemTime>) -> Self {
+        let seconds = |time: SystemTime| match time.duration_since(SystemTime::UNIX_EPOCH) {
+            Ok(after) => after.as_secs() as i64,
+            Err(before) => 0i64.saturating_sub_unsigned(before.duration().as_secs()),
+        };
+        Self { seconds: time.map(seconds), ..self }
+    }
+
+    /// This recording with its [`origin`](Self::origin).
+    #[must_use]
+    pub fn with_origin(self, origin: Origin) -> Self {
+        Self { origin, ..self }
+    }
+
+    /// When it was [recorded](crate::Dated), or else stored. One from a gallery of format 1 or 2 has no time.
+    pub fn time(&self) -> Option<SystemTime> {
+        let (seconds, start) = (self.seconds?, SystemTime::UNIX_EPOCH);
+        let distance = Duration::from_secs(seconds.unsigned_abs());
+        if seconds < 0 { start.checked_sub(distance) } else { start.checked_add(distance) }
+    }
+
+    /// Whether it was enrolled, vouched for or learnt.
+    pub fn origin(&self) -> Origin {
+        self.origin
     }
 
     /// Its number. Numbers rise in order of enrolment, and a gallery's file never uses one twice.
@@ -53,6 +110,8 @@ impl StoredRecording {
         let mut writer = FORMAT.writer();
         writer.whole(self.id);
         writer.list(&self.source, |writer, source| writer.text(source));
+        writer.list(self.seconds, |writer, seconds| writer.whole(seconds as u64));
+        writer.count(self.origin as usize);
         writer.bytes(&self.template.to_bytes());
         writer.list(self.template.vectors().iter(), |writer, (model, vector)| {
             writer.text(model);
@@ -69,7 +128,10 @@ impl StoredRecording {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, BytesError> {
         let mut reader = FORMAT.reader(bytes)?;
         let (id, source) = (reader.whole()?, reader.list(|reader| reader.text())?.pop().map(String::from));
-        let recording = Self::new(id, BeatTemplate::from_bytes(reader.bytes()?)?).with_source(source);
+        let seconds = reader.list(|reader| reader.whole())?.pop().map(|seconds| seconds as i64);
+        let origin = *ORIGINS.get(reader.count()?).ok_or(BytesError::Damaged)?;
+        let recording =
+            Self { id, source, seconds, origin, template: BeatTemplate::from_bytes(reader.bytes()?)?.into() };
         *recording.template.vectors() =
             reader.list(|reader| Ok((reader.text()?.into(), reader.values()?.into())))?;
         Ok(recording)

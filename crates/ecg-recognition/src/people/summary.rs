@@ -3,9 +3,10 @@
 use super::storage::{Scan, Storage, load};
 use super::{GalleryError, Member};
 use crate::base::ModelError;
+use crate::index::Reference;
 use crate::model::{Recognizer, View};
 use ecg_features::BytesError;
-use ecg_features::sealed::Format;
+use ecg_features::sealed::{Format, Reader};
 use std::ops::ControlFlow;
 
 const FORMAT: Format = Format { name: "a member's summary", mark: *b"ECGu", version: 1 };
@@ -22,9 +23,13 @@ impl Member {
         let mut writer = FORMAT.writer();
         writer.text(&serde_json::json!(self.views(model)).to_string());
         writer.number(self.height().unwrap_or(NO_HEIGHT));
-        writer.list(&self.embed(model)?, |writer, (model, vector)| {
+        writer.list(&self.embed(model)?, |writer, (model, reference)| {
             writer.text(model.id());
-            writer.values(vector);
+            writer.values(&reference.mean);
+            reference
+                .sittings()
+                .into_iter()
+                .for_each(|own| writer.list(own, |writer, own| writer.values(own)));
         });
         Ok(writer.finish())
     }
@@ -38,27 +43,32 @@ pub(crate) struct Summary<'a> {
     pub views: &'a [View],
     pub height: Option<f64>,
     /// Each with the id of its model.
-    vectors: Vec<(&'a str, Vec<f32>)>,
+    references: Vec<(&'a str, Reference)>,
     /// Loaded only if the summary is missing, or lacks a view.
     member: Option<Member>,
 }
 
 impl Summary<'_> {
-    /// Their vector under `model`, which is that of `view`; `None` if no recording of theirs covers the view.
-    pub fn into_vector(self, view: &View, model: &Recognizer) -> Result<Option<Vec<f32>>, GalleryError> {
+    /// Their reference under `model`, which is that of `view`; `None` if no recording of theirs covers the view.
+    pub fn into_reference(self, view: &View, model: &Recognizer) -> Result<Option<Reference>, GalleryError> {
         if !self.views.iter().any(|own| own.covers(view)) {
             return Ok(None);
         }
-        let vector = match (self.vectors.into_iter().find(|(id, _)| *id == model.id()), self.member) {
-            (Some((_, vector)), _) => Some(vector),
-            (None, Some(member)) => member.vector(view, model),
-            (None, None) => load(self.storage, self.name)?.and_then(|member| member.vector(view, model)),
+        let reference = match (self.references.into_iter().find(|(id, _)| *id == model.id()), self.member) {
+            (Some((_, reference)), _) => Some(reference),
+            (None, Some(member)) => member.reference(view, model),
+            (None, None) => load(self.storage, self.name)?.and_then(|member| member.reference(view, model)),
         };
-        match vector {
-            Some(vector) if vector.len() != model.dimensions() => Err(BytesError::Damaged.into()),
-            vector => Ok(vector),
+        match reference {
+            Some(own) if own.mean.len() != model.dimensions() => Err(BytesError::Damaged.into()),
+            reference => Ok(reference),
         }
     }
+}
+
+fn read_reference<'a>(reader: &mut Reader<'a>) -> Result<(&'a str, Reference), BytesError> {
+    let (model, mean) = (reader.text()?, reader.values()?);
+    Ok((model, Reference::new(mean, reader.list(Reader::values)?, reader.list(Reader::values)?)))
 }
 
 /// Visits the people of a scan, until `visit` breaks.
@@ -73,8 +83,8 @@ pub(crate) fn visit_members(
     let scanned = storage.scan(scan, &mut |name, summary| {
         let Some(summary) = summary else {
             let Some(member) = load(storage, name)? else { return Ok(ControlFlow::Continue(())) };
-            let (views, height, vectors) = (&member.views(model), member.height(), Vec::new());
-            return Ok(visit(Summary { storage, name, views, height, vectors, member: Some(member) })?);
+            let (views, height, references) = (&member.views(model), member.height(), Vec::new());
+            return Ok(visit(Summary { storage, name, views, height, references, member: Some(member) })?);
         };
         let mut reader = FORMAT.reader(summary)?;
         let text = reader.text()?;
@@ -82,8 +92,8 @@ pub(crate) fn visit_members(
             (views_text, views) = (text.into(), serde_json::from_str(text).or(Err(BytesError::Damaged))?);
         }
         let height = Some(reader.number()?).filter(|&height| height != NO_HEIGHT);
-        let vectors = reader.list(|reader| Ok((reader.text()?, reader.values()?)))?;
-        Ok(visit(Summary { storage, name, views: &views, height, vectors, member: None })?)
+        let references = reader.list(read_reference)?;
+        Ok(visit(Summary { storage, name, views: &views, height, references, member: None })?)
     });
     scanned.map_err(GalleryError::of_storage)
 }

@@ -1,11 +1,13 @@
 //! What is enrolled or recognised.
 
 use crate::encoders::Scratch;
-use crate::model::Recognizer;
+use crate::model::whitening::direction;
+use crate::model::{Recognizer, View};
 use ecg_dsp::{Leads, Sample, Signal};
 use ecg_features::Refusal;
 use ecg_features::fiducial::BeatTemplate;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::SystemTime;
 
 /// What a gallery can enrol or recognise: a signal, several leads, or a beat template already made from those.
 pub trait ToTemplate: Sync {
@@ -24,6 +26,11 @@ pub trait ToTemplate: Sync {
     /// As for [`to_template`](Self::to_template).
     fn to_template_with_rhythm(&self) -> Result<BeatTemplate, Refusal> {
         self.to_template()
+    }
+
+    /// When it was recorded, if it is [`Dated`]. Otherwise it counts as recorded now.
+    fn recording_time(&self) -> Option<SystemTime> {
+        None
     }
 
     /// Itself, if it is a [`CachedTemplate`].
@@ -70,6 +77,44 @@ impl<T: ToTemplate + ?Sized> ToTemplate for &T {
     fn as_cached(&self) -> Option<&CachedTemplate> {
         (**self).as_cached()
     }
+
+    fn recording_time(&self) -> Option<SystemTime> {
+        (**self).recording_time()
+    }
+}
+
+/// A recording with the time that it was made. A person's recordings of different days are compared day by day.
+#[derive(Debug, Clone)]
+pub struct Dated<T>(T, Option<SystemTime>);
+
+impl<T> Dated<T> {
+    /// `None` stands for now.
+    pub fn new(recording: T, time: impl Into<Option<SystemTime>>) -> Self {
+        Self(recording, time.into())
+    }
+
+    /// The recording.
+    pub fn recording(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T: ToTemplate> ToTemplate for Dated<T> {
+    fn to_template(&self) -> Result<BeatTemplate, Refusal> {
+        self.0.to_template()
+    }
+
+    fn to_template_with_rhythm(&self) -> Result<BeatTemplate, Refusal> {
+        self.0.to_template_with_rhythm()
+    }
+
+    fn as_cached(&self) -> Option<&CachedTemplate> {
+        self.0.as_cached()
+    }
+
+    fn recording_time(&self) -> Option<SystemTime> {
+        self.1
+    }
 }
 
 /// A template that keeps its embeddings, so that it is embedded once however many decisions it takes part in. Its
@@ -78,6 +123,8 @@ impl<T: ToTemplate + ?Sized> ToTemplate for &T {
 pub struct CachedTemplate {
     template: Arc<BeatTemplate>,
     vectors: Arc<Mutex<Vec<ModelVector>>>,
+    /// If there are any, its embeddings are the means of theirs.
+    pooled: Vec<CachedTemplate>,
 }
 
 /// A model's id, and the vector of the embedding by that model.
@@ -85,7 +132,7 @@ pub(crate) type ModelVector = (Arc<str>, Arc<[f32]>);
 
 impl From<BeatTemplate> for CachedTemplate {
     fn from(template: BeatTemplate) -> Self {
-        Self { template: Arc::new(template), vectors: Arc::default() }
+        Self { template: Arc::new(template), vectors: Arc::default(), pooled: Vec::new() }
     }
 }
 
@@ -119,9 +166,21 @@ impl CachedTemplate {
             return vector.clone();
         }
         let mut vector = Vec::new();
-        model.direction(self, &mut Scratch::default(), &mut vector);
+        if self.pooled.is_empty() {
+            model.direction(self, &mut Scratch::default(), &mut vector);
+        } else {
+            let vectors = Vec::from_iter(self.pooled.iter().map(|own| own.vector(model)));
+            vector = direction(model.dimensions(), vectors.iter().map(|own| &**own));
+        }
         known.push((model.0.id.clone(), vector.into()));
         known[known.len() - 1].1.clone()
+    }
+
+    /// This template, embedded as the mean of those `tries` that have its leads. `None` unless they are several.
+    pub(crate) fn pooled_with(&self, tries: &[Self]) -> Option<Self> {
+        let pooled =
+            Vec::from_iter(tries.iter().filter(|own| View::of(own, true) == View::of(self, true)).cloned());
+        (pooled.len() > 1).then(|| Self { template: self.template.clone(), vectors: Arc::default(), pooled })
     }
 
     /// A view without the height embeds both alike, so they share their embeddings.
@@ -136,6 +195,10 @@ impl CachedTemplate {
 }
 
 /// A flat template that stands for an embedding whose own template is lost. It serves `model` alone.
+///
+/// # Errors
+///
+/// If the embedding is of another model, or was pooled from none.
 pub fn template_behind(
     embedding: &crate::model::Embedding,
     model: &Recognizer,
@@ -146,5 +209,5 @@ pub fn template_behind(
         });
     model.check_embedding(embedding)?;
     let vectors = Arc::new(Mutex::new(vec![(model.0.id.clone(), embedding.vector().into())]));
-    Ok(CachedTemplate { template: FLAT.clone()?, vectors })
+    Ok(CachedTemplate { template: FLAT.clone()?, vectors, pooled: Vec::new() })
 }

@@ -13,6 +13,7 @@ mod caveat;
 mod pairs;
 mod peers;
 mod ranking;
+mod sittings;
 
 pub use caveat::Caveat;
 pub(crate) use peers::Peers;

@@ -25,12 +25,19 @@ const ODDLY_ALIKE: f32 = 0.7;
 pub(crate) struct Comparison {
     /// On the scale of the model's thresholds.
     pub score: f64,
-    pub(crate) log_odds: f64,
-    has_few_peers: bool,
-    is_unfamiliar: bool,
+    /// How rarely a stranger would come as close, in factors of ten; and that without anything that was learnt.
+    pub rarity: f64,
+    pub trusted_rarity: f64,
+    pub log_odds: f64,
+    pub has_few_peers: bool,
+    pub is_unfamiliar: bool,
 }
 
 impl Comparison {
+    pub fn with_rarity(self, peers: &Peers, rarity: f64) -> Self {
+        Self { score: peers.model.scores().value(rarity), rarity, trusted_rarity: rarity, ..self }
+    }
+
     /// Why the score's risk cannot be known.
     pub fn caveats(&self) -> impl Iterator<Item = Caveat> + use<> {
         let few_people = self.has_few_peers.then_some(Caveat::FewPeople);
@@ -44,6 +51,17 @@ pub(crate) struct Located {
     /// One for each peer.
     cosines: Vec<f32>,
     to_cohort: CohortCloseness,
+}
+
+impl Located {
+    /// Takes the peers who are `member` for this heart too, which is one of the member's sittings.
+    pub fn leave_out_copies_of(&mut self, member: &Self) {
+        self.cosines
+            .iter_mut()
+            .zip(&member.cosines)
+            .filter(|(_, cosine)| **cosine > COPY)
+            .for_each(|(own, _)| *own = 1.0);
+    }
 }
 
 /// The highest cosines so far, in falling order.
@@ -250,6 +268,8 @@ impl Peers {
             probe.to_cohort.nearest.max(member.to_cohort.nearest) < normaliser.farthest_neighbour;
         Comparison {
             score: self.model.scores().value(verdict.rarity),
+            rarity: verdict.rarity,
+            trusted_rarity: verdict.rarity,
             log_odds: verdict.log_odds,
             has_few_peers: predictors.peers < ENOUGH_PEERS,
             is_unfamiliar: self.are_oddly_alike || predictors.cluster > LARGE || both_are_outliers,

@@ -1,6 +1,7 @@
 //! The members who fit a probe best.
 
 use super::peers::{Comparison, Located};
+use super::sittings::Compared;
 use super::{Caveat, Peers};
 use crate::encoders::Scratch;
 use crate::index::{Best, Index};
@@ -16,9 +17,8 @@ pub(crate) struct Workspace {
     encoder: Scratch,
     best: Best,
     probe: Located,
-    member: Located,
+    member: Compared,
     rival: Located,
-    vector: Vec<f32>,
     spare: Vec<f32>,
 }
 
@@ -31,13 +31,30 @@ impl Workspace {
     /// [`Peers::compare`] for the member at a row.
     pub fn compare(&mut self, peers: &Peers, index: &Index, probe: &[f32], row: usize) -> Comparison {
         peers.locate(probe, &mut self.probe, &mut self.spare);
-        self.locate_member(peers, index, row);
-        peers.compare_located(ecg_dsp::stats::dot(probe, &self.vector), &self.probe, &self.member, None)
+        self.compare_row(peers, index, probe, row, false)
     }
 
-    fn locate_member(&mut self, peers: &Peers, index: &Index, row: usize) {
-        index.unpack(row, &mut self.vector);
-        peers.locate(&self.vector, &mut self.member, &mut self.spare);
+    /// The probe is located already, and so is the rival, who is left out of the peers if need be.
+    fn compare_row(
+        &mut self,
+        peers: &Peers,
+        index: &Index,
+        probe: &[f32],
+        row: usize,
+        without_rival: bool,
+    ) -> Comparison {
+        let Self { probe: located, member, rival, spare, .. } = self;
+        index.unpack(row, &mut member.mean);
+        peers.locate(&member.mean, &mut member.located, spare);
+        let sittings = index.sittings(row).map(|own| &**own);
+        member.compare(peers, sittings, (probe, located), without_rival.then_some(rival), spare)
+    }
+
+    /// The score of the member at `row`, if the one at `rival` were not enrolled.
+    fn unrivalled(&mut self, peers: &Peers, index: &Index, probe: &[f32], [row, rival]: [usize; 2]) -> f64 {
+        index.unpack(rival, &mut self.member.mean);
+        peers.locate(&self.member.mean, &mut self.rival, &mut self.spare);
+        self.compare_row(peers, index, probe, row, true).score
     }
 }
 
@@ -100,8 +117,7 @@ impl Ranking {
         peers.locate(probe, &mut work.probe, &mut work.spare);
         let start = self.0.len();
         for &(row, cosine) in found {
-            work.locate_member(peers, index, row);
-            let comparison = peers.compare_located(cosine, &work.probe, &work.member, None);
+            let comparison = work.compare_row(peers, index, probe, row, false);
             self.0.push(Ranked { group, row, comparison, cosine, unrivalled: comparison.score });
         }
         // The order of rows depends on the storage, so names settle a tie.
@@ -109,12 +125,8 @@ impl Ranking {
         sort(&mut self.0[start..]);
         // One heart under two names makes each name look common, and both scores fall.
         if let [first, second, ..] = &mut self.0[start..] {
-            work.locate_member(peers, index, second.row);
-            std::mem::swap(&mut work.member, &mut work.rival);
-            work.locate_member(peers, index, first.row);
-            let Workspace { probe, member, rival, .. } = work;
-            first.unrivalled = peers.compare_located(first.cosine, probe, member, Some(rival)).score;
-            second.unrivalled = peers.compare_located(second.cosine, probe, rival, Some(member)).score;
+            first.unrivalled = work.unrivalled(peers, index, probe, [first.row, second.row]);
+            second.unrivalled = work.unrivalled(peers, index, probe, [second.row, first.row]);
         }
         sort(&mut self.0);
     }

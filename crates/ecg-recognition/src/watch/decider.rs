@@ -1,6 +1,7 @@
 //! From a stream's events to a watch's.
 
 use super::wearing::Wearing;
+use crate::matcher::learn::is_safe_to_learn;
 use crate::matcher::replays::{Presented, RememberedWindow, rhythm_of};
 use crate::matcher::search::Search;
 use crate::matcher::{Candidate, Decision, Matcher, Query};
@@ -8,11 +9,14 @@ use crate::people::storage::Storage;
 use crate::people::{GalleryError, MAX_NAME_BYTES};
 use ecg_features::Refusal;
 use ecg_features::fiducial::{BeatTemplate, StreamEvent};
+use std::time::{Duration, SystemTime};
 
 /// The seconds that a stream's template is made of.
 const WINDOW: f64 = 12.0;
 /// Seconds between the accepted windows that are remembered. Each then overlaps the next by about half.
 const REMEMBER_EVERY: f64 = 5.0;
+/// Seconds between the windows that may be learnt. Each is a full one, and none overlaps another.
+const LEARN_EVERY: f64 = 30.0;
 
 /// Room for every kind of caveat at once.
 const MAX_CAVEATS: usize = 16;
@@ -36,6 +40,9 @@ pub(crate) struct Decider {
     last: Option<Decision>,
     /// The remembered windows that still overlap the present one.
     remembered: Vec<RememberedWindow>,
+    /// The second of the stream from which a window may be learnt.
+    next_learning: f64,
+    pub start: Option<SystemTime>,
     pub query: Query,
     pub failure: Option<GalleryError>,
 }
@@ -47,6 +54,8 @@ impl Decider {
             wearing: Wearing::new(),
             last: None,
             remembered: Vec::new(),
+            next_learning: WINDOW,
+            start: None,
             query: Query::identify(),
             failure: None,
         }
@@ -112,8 +121,19 @@ impl Decider {
             }
         });
         self.wearing.decide(&among, template, &self.query, risk, result)?;
+        let now = sample as f64 / self.rate;
+        let learns = self.query.learns
+            && now >= self.next_learning
+            && is_safe_to_learn(&among, &self.wearing.ranking, result, self.wearing.share_of_risk())
+            && self.wearing.window_fits_best(&among.search, risk)?;
         if gallery.is_fresh() {
-            self.check_fresh(gallery, &among.search, template, sample as f64 / self.rate)?;
+            self.check_fresh(gallery, &among.search, template, now)?;
+        }
+        if let Some(decision) = self.last.as_mut().filter(|_| learns) {
+            self.next_learning = now + LEARN_EVERY;
+            let time = self.start.and_then(|start| start.checked_add(Duration::from_secs_f64(now)));
+            decision.is_learned =
+                gallery.learn(decision.candidates[0].name(), &template.clone().into(), &among, time)?;
         }
         Ok(())
     }

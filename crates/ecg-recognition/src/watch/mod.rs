@@ -71,6 +71,13 @@ impl Watch {
         self
     }
 
+    /// When the stream's first sample was recorded, for what is [learnt](Query::learn) from one that is not live.
+    #[must_use]
+    pub fn started_at(mut self, time: std::time::SystemTime) -> Self {
+        self.decider.start = Some(time);
+        self
+    }
+
     /// The risk of accepting a stranger at any time in a wearing, in place of the gallery's.
     #[must_use]
     pub fn false_match_rate(mut self, rate: f64) -> Self {

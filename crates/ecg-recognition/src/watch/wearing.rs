@@ -6,6 +6,7 @@
 use crate::matcher::search::{ProbeSearch, Search};
 use crate::matcher::{Decision, Query};
 use crate::model::View;
+use crate::model::tail::RISKS;
 use crate::people::{GalleryError, MAX_NAME_BYTES};
 use crate::scoring::{Ranking, Workspace};
 use ecg_dsp::scale;
@@ -13,8 +14,6 @@ use ecg_features::fiducial::BeatTemplate;
 
 /// Earlier evidence vouches only for a window that by itself fits the member at this risk.
 const WINDOW_RISK: f64 = 0.1;
-/// The lowest risk that a threshold can be asked for.
-const MIN_RISK: f64 = 1e-12;
 
 /// What is known of the wearer in one view.
 #[derive(Debug, Default)]
@@ -89,7 +88,10 @@ impl Wearing {
         let has_earlier_evidence = self.has_evidence;
         self.add_and_identify(among, template, query, risk, result)?;
         // A look-alike may have taken over unnoticed, and must not inherit the member's evidence.
-        if has_earlier_evidence && result.best_match().is_some() && !self.window_fits_best(search)? {
+        if has_earlier_evidence
+            && result.best_match().is_some()
+            && !self.window_fits_best(search, WINDOW_RISK)?
+        {
             self.start_again();
             self.add_and_identify(among, template, query, risk, result)?;
         }
@@ -135,21 +137,22 @@ impl Wearing {
         // Staying accepted gives a stranger no new chance, so it takes only the usual threshold.
         let stays = self.ranking.members().first().is_some_and(|best| search.name(best) == self.accepted);
         result.threshold =
-            search.threshold(if stays { risk } else { (risk * self.share_of_risk()).max(MIN_RISK) })?;
+            search.threshold(if stays { risk } else { (risk * self.share_of_risk()).max(*RISKS.start()) })?;
         among.answer(query, template, &self.ranking, result);
         Ok(())
     }
 
     /// Each fresh start is a new chance for a stranger. Their shares, 1/2, 1/6, 1/12 and so on, add up to one.
-    fn share_of_risk(&self) -> f64 {
+    pub fn share_of_risk(&self) -> f64 {
         let start = f64::from(self.fresh_starts) + 1.0;
         (start * (start + 1.0)).recip()
     }
 
-    fn window_fits_best(&mut self, search: &Search) -> Result<bool, GalleryError> {
+    /// Whether the latest window by itself fits the best candidate at a risk.
+    pub fn window_fits_best(&mut self, search: &Search, risk: f64) -> Result<bool, GalleryError> {
         let Some(best) = self.ranking.members().first() else { return Ok(false) };
         let (group, window) = (&search.groups[best.group], &self.evidence[best.group].window);
-        let threshold = search.model.verification_threshold(WINDOW_RISK, 1)?.score();
+        let threshold = search.model.verification_threshold(risk, 1)?.score();
         Ok(self.work.compare(&group.peers, &group.index, window, best.row).score >= threshold)
     }
 }

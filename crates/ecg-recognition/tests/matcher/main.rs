@@ -1,7 +1,9 @@
 //! The matcher, with simulated people.
 
+mod learning;
 mod storage;
 mod table;
+mod visits;
 
 use ecg_io::Simulation;
 use ecg_recognition::*;
