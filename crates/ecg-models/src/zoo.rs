@@ -7,6 +7,7 @@ use crate::models::gmm_hmm::{self, GmmHmm, Lda};
 use crate::models::mcnn::{self, Mcnn};
 use crate::models::omsignal::{self, OmSignal};
 use crate::models::wavelet_pair::{self, WaveletPair};
+use crate::nn::WindowModel;
 use std::path::Path;
 
 /// Each published model and baseline, with its default settings.
@@ -60,8 +61,8 @@ impl Model {
     /// [`Model::load`] onto a chosen device. Models that do not use libtorch run on the processor.
     pub fn load_on(path: impl AsRef<Path>, device: Device) -> Result<Self, ModelError> {
         ModelFile::load(path.as_ref(), |file| match Variant::model_of(file.kind()) {
-            mcnn::NAME => mcnn::read(&file, device),
-            omsignal::NAME => omsignal::read(&file, device),
+            mcnn::NAME => WindowModel::<Mcnn>::read(&file, device),
+            omsignal::NAME => WindowModel::<OmSignal>::read(&file, device),
             wavelet_pair::NAME => wavelet_pair::read(&file),
             ga_bpnn::NAME => ga_bpnn::read(&file),
             gmm_hmm::NAME => gmm_hmm::read(&file),

@@ -4,6 +4,7 @@ use super::ModelFile;
 use super::{Classifier, Labelled, Method, ModelError, Training};
 use ecg_dsp::{Leads, Signal};
 use std::path::Path;
+use std::sync::Arc;
 
 /// What each of the papers' trained models provides.
 pub(crate) trait Trained: Classifier {
@@ -72,25 +73,23 @@ type Enrol = dyn Fn(&[Labelled]) -> Result<Model, ModelError> + Send + Sync;
 /// A trained model, with its people's names. Score with [`Classifier`].
 pub struct Model {
     kind: String,
-    source: Source,
+    classifier: Arc<dyn Classifier>,
+    /// The same classifier, if it is one of the papers'.
+    paper: Option<Arc<dyn Trained>>,
     /// Takes the place of the model's own way to enrol others, if it has one.
     enrol: Option<Box<Enrol>>,
 }
 
-enum Source {
-    Paper(Box<dyn Trained>),
-    Outside(Box<dyn Classifier>),
-}
-
 impl Model {
     pub(crate) fn new(kind: &str, trained: impl Trained + 'static) -> Self {
-        Self { kind: kind.into(), source: Source::Paper(Box::new(trained)), enrol: None }
+        let trained = Arc::new(trained);
+        Self { kind: kind.into(), classifier: trained.clone(), paper: Some(trained), enrol: None }
     }
 
     /// A classifier of your own as a model of this `kind`, for [`Trainable::train`] to return. It scores as the
     /// classifier does, and cannot be [saved](Self::save).
     pub fn from_classifier(kind: &str, classifier: impl Classifier + 'static) -> Self {
-        Self { kind: kind.into(), source: Source::Outside(Box::new(classifier)), enrol: None }
+        Self { kind: kind.into(), classifier: Arc::new(classifier), paper: None, enrol: None }
     }
 
     /// Sets what [`with_people`](Self::with_people) does, for a model of your own that
@@ -111,53 +110,43 @@ impl Model {
     /// A model of the people in `recordings`, in place of this one's, without training again. Of the papers'
     /// models, only [`wavelet_pair`](crate::wavelet_pair) can do that.
     pub fn with_people(&self, recordings: &[Labelled]) -> Result<Self, ModelError> {
-        let enrolled = match (&self.enrol, &self.source) {
-            (Some(enrol), _) => Some(enrol(recordings)),
-            (None, Source::Paper(trained)) => trained.with_people(recordings),
-            (None, Source::Outside(_)) => None,
+        let enrolled = match &self.enrol {
+            Some(enrol) => Some(enrol(recordings)),
+            None => self.paper.as_ref().and_then(|paper| paper.with_people(recordings)),
         };
         enrolled.unwrap_or_else(|| Err(super::error::closed_set(&self.kind)))
     }
 
     /// Writes one of the papers' models as one safetensors file, readable by its owner alone.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ModelError> {
-        match &self.source {
-            Source::Paper(trained) => trained.to_file().save(path.as_ref()),
-            Source::Outside(_) => Err(ModelError::NoFileFormat(self.kind.clone())),
-        }
-    }
-
-    fn classifier(&self) -> &dyn Classifier {
-        match &self.source {
-            Source::Paper(trained) => &**trained,
-            Source::Outside(classifier) => &**classifier,
-        }
+        let paper = self.paper.as_ref().ok_or_else(|| ModelError::NoFileFormat(self.kind.clone()))?;
+        paper.to_file().save(path.as_ref())
     }
 }
 
 impl Classifier for Model {
     fn people(&self) -> &[String] {
-        self.classifier().people()
+        self.classifier.people()
     }
 
     fn scores(&self, signal: &Signal) -> Result<Vec<f64>, ModelError> {
-        self.classifier().scores(signal)
+        self.classifier.scores(signal)
     }
 
     fn scores_f32(&self, signal: &Signal<f32>) -> Result<Vec<f64>, ModelError> {
-        self.classifier().scores_f32(signal)
+        self.classifier.scores_f32(signal)
     }
 
     fn window_scores(&self, signal: &Signal) -> Result<Vec<Option<Vec<f64>>>, ModelError> {
-        self.classifier().window_scores(signal)
+        self.classifier.window_scores(signal)
     }
 
     fn lead_scores(&self, leads: &Leads) -> Result<Vec<f64>, ModelError> {
-        self.classifier().lead_scores(leads)
+        self.classifier.lead_scores(leads)
     }
 
     fn lead_window_scores(&self, leads: &Leads) -> Result<Vec<Option<Vec<f64>>>, ModelError> {
-        self.classifier().lead_window_scores(leads)
+        self.classifier.lead_window_scores(leads)
     }
 }
 

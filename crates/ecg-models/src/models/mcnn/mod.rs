@@ -32,10 +32,9 @@ mod params;
 pub use params::Mcnn;
 
 use crate::base::ByPerson;
-use crate::base::ModelFile;
 use crate::base::error::check_count;
 use crate::base::{
-    Device, Extract, FeatureMatrix, Labelled, Learn, Model, ModelError, Scorer, Trainable, Training, Variant,
+    Extract, FeatureMatrix, Labelled, Learn, Model, ModelError, Scorer, Trainable, Training, Variant,
 };
 use crate::base::{matrix, perceptron::Centring};
 use crate::nn::{Network, Split, Weights, WindowModel, Windowing, classifier, learn_rows};
@@ -192,10 +191,6 @@ impl Windowing for Mcnn {
     fn probe_windows(&self, signal: &Signal) -> Result<Vec<Option<Vec<f32>>>, Refusal> {
         Ok(self.probe(signal)?.into_iter().map(Some).collect())
     }
-}
-
-pub(crate) fn read(file: &ModelFile, device: Device) -> Result<Model, ModelError> {
-    WindowModel::<Mcnn>::read(file, device)
 }
 
 /// Trains each of the `candidates`, such as [`Mcnn::candidates`], on the first four fifths of each recording.

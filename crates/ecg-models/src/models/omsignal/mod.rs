@@ -29,10 +29,9 @@ mod split;
 pub use params::OmSignal;
 
 use crate::base::ByPerson;
-use crate::base::ModelFile;
 use crate::base::error::check_count;
 use crate::base::{
-    Device, Extract, FeatureMatrix, Labelled, Learn, Model, ModelError, Scorer, Trainable, Training, Variant,
+    Extract, FeatureMatrix, Labelled, Learn, Model, ModelError, Scorer, Trainable, Training, Variant,
 };
 use crate::base::{matrix, perceptron::Centring};
 use crate::nn::{Network, Weights, WindowModel, Windowing, classifier, learn_rows};
@@ -114,8 +113,4 @@ impl Windowing for OmSignal {
     fn probe_windows(&self, signal: &Signal) -> Result<Vec<Option<Vec<f32>>>, Refusal> {
         signatures_of(&self.variant.guard(Heartbeats::find(signal)?)?)
     }
-}
-
-pub(crate) fn read(file: &ModelFile, device: Device) -> Result<Model, ModelError> {
-    WindowModel::<OmSignal>::read(file, device)
 }
