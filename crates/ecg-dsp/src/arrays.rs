@@ -7,7 +7,7 @@ use ndarray::{Array1, Array2, ArrayView1};
 use std::borrow::Cow;
 
 /// Copies only a view whose values do not lie side by side.
-fn contiguous<T: Sample>(view: ArrayView1<'_, T>) -> Cow<'_, [T]> {
+pub(crate) fn contiguous<T: Sample>(view: ArrayView1<'_, T>) -> Cow<'_, [T]> {
     view.to_slice().map_or_else(|| Cow::Owned(view.to_vec()), Cow::Borrowed)
 }
 

@@ -1,5 +1,6 @@
 //! One operation over many signals, on all cores.
 
+use crate::arrays::contiguous;
 use crate::error::check_length;
 use crate::{DspError, Sample};
 use ndarray::{Array2, ArrayView2};
@@ -27,10 +28,7 @@ pub fn map_rows<T: Sample>(
     if rows.nrows() == 0 {
         return Ok(Array2::zeros((0, 0)));
     }
-    let apply = |index: usize| match rows.row(index).as_slice() {
-        Some(row) => operation(row),
-        None => operation(&rows.row(index).to_vec()),
-    };
+    let apply = |index: usize| operation(&contiguous(rows.row(index)));
     let first = apply(0)?;
     // Zeroing on one thread would take a tenth of the time of a quick operation.
     let mut values = Vec::new();

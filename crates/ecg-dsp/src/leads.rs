@@ -1,3 +1,4 @@
+use crate::error::check_length;
 use crate::{DspError, RawSample, Sample, Signal};
 use ndarray::{Array2, ArrayView2};
 
@@ -37,7 +38,7 @@ impl Leads {
     ) -> Result<Self, DspError> {
         let names: Vec<String> = names.into_iter().map(Into::into).collect();
         let frames = packet.len().checked_div(names.len()).ok_or(DspError::Empty)?;
-        crate::error::check_length(frames * names.len(), packet.len())?;
+        check_length(frames * names.len(), packet.len())?;
         let value = |(lead, frame): (usize, usize)| packet[frame * names.len() + lead].into_f64();
         Self::from_view(Array2::from_shape_fn((names.len(), frames), value).view(), &names, rate)
     }
@@ -58,12 +59,7 @@ impl<T: Sample> Leads<T> {
                 let allowed = "the first lead's, by resampling";
                 return Err(DspError::OutOfRange { name: "a lead's rate", value: signal.rate(), allowed });
             }
-            if signal.samples().len() != first.samples().len() {
-                return Err(DspError::LengthMismatch {
-                    expected: first.samples().len(),
-                    found: signal.samples().len(),
-                });
-            }
+            check_length(first.samples().len(), signal.samples().len())?;
             if names[..index].iter().any(|earlier| earlier.eq_ignore_ascii_case(name)) {
                 return Err(DspError::RepeatedLead(index));
             }
@@ -83,9 +79,7 @@ impl<T: Sample> Leads<T> {
         rate: f64,
     ) -> Result<Self, DspError> {
         let names: Vec<String> = names.into_iter().map(Into::into).collect();
-        if names.len() != samples.nrows() {
-            return Err(DspError::LengthMismatch { expected: names.len(), found: samples.nrows() });
-        }
+        check_length(names.len(), samples.nrows())?;
         let signals = samples.rows().into_iter().map(|row| Signal::from_view(row, rate));
         Self::new(names.into_iter().zip(signals.collect::<Result<Vec<_>, _>>()?))
     }
