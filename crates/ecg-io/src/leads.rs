@@ -107,9 +107,7 @@ impl ReadOptions {
             Ok(indices)
         };
         let read = |sink: &mut Sink| {
-            self.check_rates().at(source)?;
-            let about = text::read_live(&mut text, &self.for_listing(), sink, Some(&mut choose));
-            about.and_then(|about| sink.flush().map(|()| about)).at(source)
+            text::read_live(&mut text, &self.for_listing(), sink, Some(&mut choose)).at(source)
         };
         let later = self.stream_with(read, |values, rate| {
             frames.borrow_mut().take(values, rate).at(source)?.map_or(Ok(()), |leads| visit(&leads))

@@ -74,12 +74,8 @@ impl ReadOptions {
         mut text: impl Read,
         visit: impl FnMut(&[f64], f64) -> Result<(), E>,
     ) -> Result<Vec<Warning>, E> {
-        let mut read = |sink: &mut Sink| {
-            self.check_rates()?;
-            let about = text::read_live(&mut text, self, sink, None)?;
-            sink.flush().map(|()| about)
-        };
-        self.stream_with(|sink| read(sink).at(Path::new("the input")), visit)
+        let read = |sink: &mut Sink| text::read_live(&mut text, self, sink, None).at(Path::new("the input"));
+        self.stream_with(read, visit)
     }
 
     fn read_into(&self, path: &Path, sink: &mut Sink) -> Result<About, ReadError> {

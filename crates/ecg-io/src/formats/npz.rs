@@ -3,7 +3,7 @@
 use super::archive::Zip;
 use super::node::Node;
 use super::series;
-use crate::binary::MAX_CHANNELS;
+use crate::binary::{Kind, MAX_CHANNELS, Number};
 use crate::npy::Array;
 use crate::source::Files;
 use crate::table::Table;
@@ -37,12 +37,8 @@ fn node(mut array: Array) -> Result<Node, ReadErrorKind> {
     let (size, is_big_endian) =
         (array.kind.size_field().saturating_mul(width).max(1), array.kind.endianness() == Endianness::Big);
     let letter = |bytes: &[u8]| {
-        let append = |code: u32, &byte: &u8| code << 8 | u32::from(byte);
-        char::from_u32(if is_big_endian {
-            bytes.iter().fold(0, append)
-        } else {
-            bytes.iter().rfold(0, append)
-        })
+        let code = Number::new(Kind::Unsigned, bytes.len(), is_big_endian)?.decode(bytes);
+        char::from_u32(code as u32)
     };
     let bytes = array.bytes(size)?;
     let texts = bytes.chunks(size as usize).take(MAX_CHANNELS as usize);

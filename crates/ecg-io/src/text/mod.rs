@@ -58,7 +58,9 @@ pub(crate) fn read_live(
     sink: &mut Sink,
     choose: Option<live::Choose>,
 ) -> Result<About, ReadErrorKind> {
-    live::read(source, Lookahead::LIVE, options, sink, choose)
+    options.check_rates()?;
+    let about = live::read(source, Lookahead::LIVE, options, sink, choose)?;
+    sink.flush().map(|()| about)
 }
 
 /// Only the values are held, and never the text, unless the signals lie along its lines.
