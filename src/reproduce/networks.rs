@@ -64,7 +64,7 @@ fn mcnn_studies(data: &str, kind: DatasetKind, paper: f64, chosen: fn(Dataset) -
         Study::of_paper(name, kind, differences, move |data, _, training, variant| {
             let experiment = Experiment::load(&chosen(data), &protocol)?.training(training.clone());
             let matrix = experiment.run(&variant.choose(Mcnn::new(), Mcnn::as_published()))?;
-            let refused = matrix.refused() as f64 / matrix.probes().len() as f64;
+            let refused = matrix.failure_to_acquire();
             Ok(vec![
                 Finding::new(
                     format!("window accuracy, {} people", matrix.people().len()),

@@ -164,9 +164,7 @@ fn conditions(data: Dataset, sources: &Sources, _: &Training) -> Result<Vec<Find
     for seconds in [3.0, 5.0, 10.0, 15.0] {
         measure(&format!("first {seconds} s"), &|_, signal| Ok(signal.between(0.0, seconds)?))?;
     }
-    measure("inverted", &|_, signal| {
-        Ok(Signal::new(Vec::from_iter(signal.samples().iter().map(|x| -x)), signal.rate())?)
-    })?;
+    measure("inverted", &|_, signal| Ok(signal.clone().scaled(-1.0)))?;
     let power =
         |signal: &Signal| Ok::<_, Error>(stats::deviation(band_passed(signal, 0.5, 100.0)?[0].samples()));
     for noise in noises(sources)? {
