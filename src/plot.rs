@@ -26,6 +26,10 @@ const PAPER: &str = r##"<defs><pattern id="paper" width="5" height="5" patternUn
 /// assert!(ecg_biometrics::plot(&signal, "simulated")?.starts_with("<svg"));
 /// # Ok::<(), ecg_biometrics::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// If the rate is so low that the first minute has no sample. A refused signal is drawn with the reason.
 pub fn plot(signal: &Signal, title: &str) -> Result<String, Error> {
     let shown = signal.between(0.0, STRIP_SECONDS * MAX_STRIPS as f64)?;
     // A recording that cannot be used is the one that most needs looking at.

@@ -31,6 +31,10 @@ impl ScoreTable {
 }
 
 /// Reads a [table of scores](ecg_io::read_scores).
+///
+/// # Errors
+///
+/// As [`read_scores`](ecg_io::read_scores), or if the table lacks genuine or impostor scores.
 pub fn load_scores(path: impl AsRef<Path>) -> Result<ScoreTable, Error> {
     let (mut classes, mut pairs) = ([Vec::new(), Vec::new()], Vec::new());
     let [mut probes, mut people] = [(); 2].map(|()| HashMap::<String, usize>::new());

@@ -49,6 +49,10 @@ impl NetworkCheck {
 /// assert!(check_device(Device::Cuda(0))?.iter().all(|check| check.passed()));
 /// # Ok::<(), ecg_models::ModelError>(())
 /// ```
+///
+/// # Errors
+///
+/// Without the feature `torch`, or if the device cannot be used or fails in training.
 pub fn check_device(device: Device) -> Result<Vec<NetworkCheck>, ModelError> {
     classifier::require("checking a device", device)?;
     let check = |(name, network): (&'static str, Network)| {

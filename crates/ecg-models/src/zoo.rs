@@ -54,11 +54,20 @@ fn with_baselines(
 
 impl Model {
     /// Reads a model that [`Model::save`] wrote, onto the best device.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, is damaged, newer or of another kind, or needs the feature `torch` in a build
+    /// without it.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, ModelError> {
         Self::load_on(path, Device::Auto)
     }
 
     /// [`Model::load`] onto a chosen device. Models that do not use libtorch run on the processor.
+    ///
+    /// # Errors
+    ///
+    /// As [`Model::load`], or if the model needs the device and that cannot be used.
     pub fn load_on(path: impl AsRef<Path>, device: Device) -> Result<Self, ModelError> {
         ModelFile::load(path.as_ref(), |file| match Variant::model_of(file.kind()) {
             mcnn::NAME => WindowModel::<Mcnn>::read(&file, device),

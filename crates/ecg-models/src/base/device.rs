@@ -46,6 +46,10 @@ impl std::fmt::Display for Device {
 
 impl Device {
     /// The device that this stands for on this machine: never [`Device::Auto`].
+    ///
+    /// # Errors
+    ///
+    /// If it is a GPU that cannot be used; [`Devices::why_not_cuda`] gives the same reason.
     pub fn resolve(self) -> Result<Self, ModelError> {
         self.among(Devices::detect())
     }

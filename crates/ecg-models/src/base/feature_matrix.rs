@@ -30,6 +30,11 @@ pub struct FeatureMatrix {
 impl FeatureMatrix {
     /// Joins finite `rows`, in either precision, to one label each. Labels count the classes from 0, and every
     /// class up to the highest needs a row. Each class's rows are taken for one recording, in order of time.
+    ///
+    /// # Errors
+    ///
+    /// If there are no rows or features, a feature is not finite, or the labels do not fit the rows or skip a
+    /// class.
     pub fn new<T: Sample>(rows: ArrayView2<T>, labels: &[usize]) -> Result<Self, ModelError> {
         let rows = Array2::from_shape_fn(rows.dim(), |index| rows[index].widen() as f32);
         check_count("features in a row", rows.ncols(), 1)?;
@@ -45,12 +50,20 @@ impl FeatureMatrix {
 
     /// Says which recording each row is from, by any numbers. Some classifiers pair rows of different
     /// recordings, validate on another recording, or take a recording's rows for a sequence.
+    ///
+    /// # Errors
+    ///
+    /// Unless there is one number for each row.
     pub fn with_recordings(self, recordings: &[usize]) -> Result<Self, ModelError> {
         check_one_a_row("the number of recording numbers", recordings, self.rows.nrows())?;
         Ok(Self { recordings: recordings.into(), ..self })
     }
 
     /// Says that each row is this many traces of one length, end to end. A convolution stays within a trace.
+    ///
+    /// # Errors
+    ///
+    /// Unless `channels` divides the number of features.
     pub fn with_channels(self, channels: usize) -> Result<Self, ModelError> {
         if self.rows.ncols().checked_rem(channels) != Some(0) {
             let (name, allowed) = ("the number of channels", "a divisor of the number of features");

@@ -24,6 +24,10 @@ pub trait Trainable: Sync {
     fn kind(&self) -> &str;
 
     /// Trains on these people. Someone whose recordings are all refused is left out of the result.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of range, too few people are usable, or training fails or is cancelled.
     fn train(&self, recordings: &[Labelled], training: &Training) -> Result<Model, ModelError>;
 
     /// Whether the trained model can take other people through [`Model::with_people`]. Most cannot.
@@ -109,6 +113,10 @@ impl Model {
 
     /// A model of the people in `recordings`, in place of this one's, without training again. Of the papers'
     /// models, only [`wavelet_pair`](crate::wavelet_pair) can do that.
+    ///
+    /// # Errors
+    ///
+    /// If the model knows only the people it was trained on, or nobody in `recordings` is usable.
     pub fn with_people(&self, recordings: &[Labelled]) -> Result<Self, ModelError> {
         let enrolled = match &self.enrol {
             Some(enrol) => Some(enrol(recordings)),
@@ -118,6 +126,10 @@ impl Model {
     }
 
     /// Writes one of the papers' models as one safetensors file, readable by its owner alone.
+    ///
+    /// # Errors
+    ///
+    /// [`ModelError::NoFileFormat`] for any other model; or if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ModelError> {
         let paper = self.paper.as_ref().ok_or_else(|| ModelError::NoFileFormat(self.kind.clone()))?;
         paper.to_file().save(path.as_ref())

@@ -112,7 +112,11 @@ impl Training {
         self.checkpoint.as_deref()
     }
 
-    /// The [`epochs`](Self::epochs), or else a model's `default`. Fails unless that is 1 to ten million.
+    /// The [`epochs`](Self::epochs), or else a model's `default`.
+    ///
+    /// # Errors
+    ///
+    /// Unless that is 1 to ten million.
     pub fn epochs_or(&self, default: usize) -> Result<usize, ModelError> {
         let epochs = self.epochs.unwrap_or(default);
         crate::base::error::check_range("the number of epochs", epochs as f64, 1.0..=1e7, "1 to ten million")
@@ -142,6 +146,10 @@ impl Training {
 
     /// Tells the [callback](Self::on_progress) of an epoch. A model of your own calls this after each one, and
     /// passes on the [`ModelError::Cancelled`] that it gets if the callback breaks.
+    ///
+    /// # Errors
+    ///
+    /// If the callback breaks.
     pub fn report(&self, progress: Progress) -> Result<(), ModelError> {
         match self.callback.as_ref().map(|callback| callback(&progress)) {
             Some(ControlFlow::Break(())) => Err(ModelError::Cancelled),

@@ -10,10 +10,18 @@ pub trait Method: Sync {
     fn name(&self) -> &str;
 
     /// Learns these people. Someone whose recordings are all refused is left out of the result.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of range, too few people are usable, or training fails or is cancelled.
     fn fit(&self, recordings: &[Labelled], training: &Training) -> Result<Box<dyn Classifier>, ModelError>;
 
     /// Learns from the `background` people, and then enrols others without training on them. A method that
     /// knows only the people it trains on cannot, which is the default.
+    ///
+    /// # Errors
+    ///
+    /// If the method cannot enrol others; or as [`fit`](Self::fit).
     fn fit_unseen(
         &self,
         background: &[Labelled],
@@ -31,25 +39,45 @@ pub trait Classifier: Send + Sync {
     fn people(&self) -> &[String];
 
     /// One score a person; higher is more alike. A recording that cannot be used gives [`ModelError::Refused`].
+    ///
+    /// # Errors
+    ///
+    /// If the recording is refused, or the model fails to run.
     fn scores(&self, signal: &Signal) -> Result<Vec<f64>, ModelError>;
 
     /// [`scores`](Self::scores) for a recording in single precision.
+    ///
+    /// # Errors
+    ///
+    /// As [`scores`](Self::scores).
     fn scores_f32(&self, signal: &Signal<f32>) -> Result<Vec<f64>, ModelError> {
         self.scores(&signal.cast())
     }
 
     /// The scores of each window that the model divides a recording into; `None` for a window that it refuses.
     /// Unless a model has windows of its own, they are ten seconds long.
+    ///
+    /// # Errors
+    ///
+    /// If the model fails to run. One with windows of its own may also refuse the whole recording.
     fn window_scores(&self, signal: &Signal) -> Result<Vec<Option<Vec<f64>>>, ModelError> {
         signal.windows(WINDOW).map(|window| unless_refused(self.scores(&window))).collect()
     }
 
     /// [`scores`](Self::scores) for several leads. Unless a model can use them all, it takes the first.
+    ///
+    /// # Errors
+    ///
+    /// As [`scores`](Self::scores).
     fn lead_scores(&self, leads: &Leads) -> Result<Vec<f64>, ModelError> {
         self.scores(&leads.signals()[0])
     }
 
     /// [`window_scores`](Self::window_scores) for several leads. Unless a model can use them all, it takes the first.
+    ///
+    /// # Errors
+    ///
+    /// As [`window_scores`](Self::window_scores).
     fn lead_window_scores(&self, leads: &Leads) -> Result<Vec<Option<Vec<f64>>>, ModelError> {
         self.window_scores(&leads.signals()[0])
     }

@@ -63,6 +63,10 @@ impl Embedder {
 
     /// Trains on at least 20 people with two or more recordings each, in order of time. It takes hundreds of
     /// people to be worth it; for a few dozen, use [`Recognizer::adapt`].
+    ///
+    /// # Errors
+    ///
+    /// Without the feature `torch`, with too few people, or if training fails or is cancelled.
     #[cfg_attr(not(feature = "torch"), allow(unused_variables))]
     pub fn train(&self, recordings: &[Labelled], training: &Training) -> Result<Recognizer, ModelError> {
         #[cfg(feature = "torch")]

@@ -32,6 +32,11 @@ pub struct Gmm {
 
 impl Gmm {
     /// A mixture with these parameters, one entry for each component.
+    ///
+    /// # Errors
+    ///
+    /// If the shapes disagree, the weights are no distribution, a mean is not finite, or a covariance cannot be
+    /// inverted.
     pub fn new(
         weights: Array1<f64>,
         means: Array2<f64>,
@@ -42,6 +47,11 @@ impl Gmm {
     }
 
     /// Fits `components` Gaussians by k-means and then EM.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of range, there are fewer points than components, the points have over 64 dimensions or
+    /// a value that is not finite, or a covariance cannot be inverted.
     pub fn fit(points: ArrayView2<f64>, components: usize, em: &Em) -> Result<Self, ModelError> {
         check_range("the number of components", components as f64, 1.0..=1e3, "1 to 1,000")?;
         check_count("points", points.nrows(), components)?;
@@ -52,6 +62,10 @@ impl Gmm {
 
     /// The best by `criterion` of the mixtures with one to `most` components. The search ends after three
     /// in a row that are no better.
+    ///
+    /// # Errors
+    ///
+    /// As [`fit`](Self::fit).
     pub fn select(
         points: ArrayView2<f64>,
         most: usize,
@@ -74,6 +88,10 @@ impl Gmm {
     }
 
     /// Continues EM from this mixture.
+    ///
+    /// # Errors
+    ///
+    /// If the points have other dimensions than the mixture; or as [`fit`](Self::fit).
     pub fn refine(&self, points: ArrayView2<f64>, em: &Em) -> Result<Self, ModelError> {
         self.clone().converge(&Moments::of(points, self.gaussians.dimensions())?, em)
     }
@@ -104,6 +122,11 @@ impl Gmm {
     }
 
     /// The sum of the points' log-densities.
+    ///
+    /// # Errors
+    ///
+    /// If there are no points, they have other dimensions than the mixture or a value that is not finite, or the
+    /// sum is not finite.
     pub fn log_likelihood(&self, points: ArrayView2<f64>) -> Result<f64, ModelError> {
         let likelihood = self.shares(&Moments::of(points, self.gaussians.dimensions())?).1;
         if likelihood.is_finite() {
@@ -114,6 +137,10 @@ impl Gmm {
     }
 
     /// The value of `criterion` on these points.
+    ///
+    /// # Errors
+    ///
+    /// As [`log_likelihood`](Self::log_likelihood).
     pub fn criterion(&self, criterion: Criterion, points: ArrayView2<f64>) -> Result<f64, ModelError> {
         let (likelihood, (n, d)) = (self.log_likelihood(points)?, points.dim());
         let parameters = (self.weights.len() * (1 + d + d * (d + 1) / 2) - 1) as f64;

@@ -25,6 +25,11 @@ pub struct Hmm {
 
 impl Hmm {
     /// A model with these parameters. Row `i` of `transitions` holds the chances of each state after state `i`.
+    ///
+    /// # Errors
+    ///
+    /// If the shapes disagree, `start` or a row of `transitions` is no distribution, a mean is not finite, or a
+    /// covariance cannot be inverted.
     pub fn new(
         start: Array1<f64>,
         transitions: Array2<f64>,
@@ -56,6 +61,11 @@ impl Hmm {
     }
 
     /// Baum-Welch over all the sequences, from this model.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of range, a covariance cannot be inverted, or as
+    /// [`log_likelihood`](Self::log_likelihood).
     pub fn refine(&self, sequences: &[ArrayView2<f64>], em: &Em) -> Result<Self, ModelError> {
         let joined = ndarray::concatenate(Axis(0), sequences);
         let joined = joined.map_err(|_| {
@@ -142,6 +152,11 @@ impl Hmm {
     }
 
     /// The logarithm of the sequence's density, by the forward algorithm.
+    ///
+    /// # Errors
+    ///
+    /// If the sequence is empty, has other dimensions than the model or a value that is not finite, or the result
+    /// is not finite.
     pub fn log_likelihood(&self, sequence: ArrayView2<f64>) -> Result<f64, ModelError> {
         let mut densities =
             self.gaussians.log_densities(&Moments::of(sequence, self.gaussians.dimensions())?);

@@ -33,6 +33,11 @@ use std::path::Path;
 /// It needs at least 20 people with two or more [recordings of all eight leads](Labelled::with_leads), best from
 /// different days. Anyone else with leads I and II adds variety. It takes hundreds of people to be worth it; for a few
 /// dozen, use [`Recognizer::adapt`](crate::Recognizer::adapt).
+///
+/// # Errors
+///
+/// Without the feature `torch`, with too few people, if training fails or is cancelled, or if the file cannot be
+/// written.
 #[cfg_attr(not(feature = "torch"), allow(unused_variables))]
 pub fn train(recordings: &[Labelled], training: &Training, file: impl AsRef<Path>) -> Result<(), ModelError> {
     #[cfg(feature = "torch")]

@@ -195,6 +195,10 @@ impl Windowing for Mcnn {
 
 /// Trains each of the `candidates`, such as [`Mcnn::candidates`], on the first four fifths of each recording.
 /// Returns them with their window accuracy on the last fifth, best first. It keeps no checkpoints.
+///
+/// # Errors
+///
+/// Without the feature `torch`, if the recordings are too short to validate on, or as [`Trainable::train`].
 pub fn search(
     candidates: &[Mcnn],
     recordings: &[Labelled],
