@@ -60,6 +60,25 @@ fn each_layout_gives_its_people_sessions_and_ecg_lead() {
 }
 
 #[test]
+fn straps_have_a_session_for_each_kind_of_electrode() {
+    let folder = tempfile::tempdir().unwrap();
+    for file in ["01/gel-rest.txt", "01/steel-run.txt", "02/gel-walk.txt", "02/notes.txt", "read-me.txt"] {
+        let path = folder.path().join(file);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, "# fs = 500\n2175\n2171\n").unwrap();
+    }
+    let dataset = Dataset::open(DatasetKind::Straps, folder.path()).unwrap();
+    let found = dataset.entries().iter().map(|entry| {
+        assert_eq!(
+            (entry.detail("electrodes"), entry.load().unwrap().rate()),
+            (Some(entry.session()), 500.0)
+        );
+        [entry.person(), entry.session(), entry.detail("activity").unwrap()]
+    });
+    assert_eq!(Vec::from_iter(found), [["01", "gel", "rest"], ["01", "steel", "run"], ["02", "gel", "walk"]]);
+}
+
+#[test]
 fn ptbxl_takes_people_dates_and_details_from_its_table_however_that_was_saved() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir(folder.path().join("records")).unwrap();

@@ -63,6 +63,8 @@ impl Entry {
     /// | | `diagnosis` | `normal`, `abnormal` |
     /// | | `split` | `training`, `validation`, `test`; no shipped model has seen a test person |
     /// | CinC 2017 | `label` | `N` (normal), `A` (atrial fibrillation), `O` (other), `~` (noisy) |
+    /// | straps | `electrodes` | `gel`, `steel`, `textile` |
+    /// | | `activity` | `rest`, `arms`, `walk`, `squats`, `run` |
     pub fn detail(&self, name: &str) -> Option<&str> {
         self.details.iter().find(|(own, _)| *own == name).map(|(_, value)| value.as_str())
     }

@@ -43,6 +43,10 @@ pub enum DatasetKind {
     /// The PhysioNet/CinC Challenge 2017. It names no people, so each record counts as one, though some people
     /// made several. Its entries have the [detail](super::Entry::detail) `label`.
     Cinc2017,
+    /// The chest-strap recordings of `github.com/kalouskova/DP`, as text files that state their rate. Each kind of
+    /// electrode was put on anew, so it is the session. Its entries have the [details](super::Entry::detail)
+    /// `electrodes` and `activity`.
+    Straps,
 }
 
 impl DatasetKind {
@@ -66,6 +70,7 @@ impl DatasetKind {
         Self::Cybhi,
         Self::Ptbxl,
         Self::Cinc2017,
+        Self::Straps,
     ];
 
     /// The name on the command line, and of the folder that the data set is downloaded into.
@@ -89,6 +94,7 @@ impl DatasetKind {
             Self::Cybhi => "cybhi",
             Self::Ptbxl => "ptbxl",
             Self::Cinc2017 => "cinc2017",
+            Self::Straps => "straps",
         }
     }
 
@@ -111,6 +117,7 @@ impl DatasetKind {
             Self::Ptbdb => "files like patient001/s0010_re.hea",
             Self::Ptbxl => "ptbxl_database.csv, and files like records100/00000/00001_lr.hea",
             Self::Cinc2017 => "files like A00001.hea",
+            Self::Straps => "files like 01/gel-rest.txt",
             _ => "WFDB records (.hea and .dat files)",
         }
     }

@@ -97,6 +97,7 @@ fn list_files(kind: DatasetKind, folder: &Path, options: &ReadOptions) -> Result
             DatasetKind::Folder => entries.extend(plain_folder(file, options)),
             DatasetKind::Heartprint => entries.extend(heartprint(file, options)),
             DatasetKind::Cybhi => entries.extend(cybhi(file, options)),
+            DatasetKind::Straps => entries.extend(straps(file, options)),
             DatasetKind::Lead1 => entries.extend(lead1(file).into_iter().flatten()),
             _ if file.extension == "hea" => entries.extend(physionet(kind, file, options)?),
             _ => {}
@@ -173,6 +174,13 @@ fn cybhi(file: &Found, options: &ReadOptions) -> Option<Entry> {
         date: Some(date),
         ..file.entry(initials, options.clone().rate(CYBHI_RATE))
     })
+}
+
+fn straps(file: &Found, options: &ReadOptions) -> Option<Entry> {
+    let [person] = &file.folders[..] else { return None };
+    let (electrodes, activity) = file.stem.split_once('-').filter(|_| file.extension == "txt")?;
+    let details = vec![("electrodes", electrodes.into()), ("activity", activity.into())];
+    Some(Entry { session: electrodes.into(), details, ..file.entry(person, options.clone()) })
 }
 
 fn lead1(file: &Found) -> Option<impl Iterator<Item = Entry>> {

@@ -67,7 +67,7 @@ impl Fetch {
     pub fn new(kind: DatasetKind) -> Result<Self, FetchError> {
         use DatasetKind::*;
         let version = match kind {
-            Folder | Heartprint | Lead1 | Cybhi => return Err(FetchError::NotOnPhysioNet(kind)),
+            Folder | Heartprint | Lead1 | Cybhi | Straps => return Err(FetchError::NotOnPhysioNet(kind)),
             Cinc2017 => return Err(FetchError::OnlyAsArchive(kind)),
             Ludb | Ptbxl => "1.0.1",
             EcgId | Mitdb | Vfdb | Stdb | Ptbdb | Qtdb | Nstdb | Cebsdb | Fantasia | Nsrdb | Afdb => "1.0.0",
