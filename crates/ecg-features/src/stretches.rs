@@ -12,7 +12,7 @@ const MAX_BRIDGE: f64 = 0.05;
 /// Left out on each side of a split, where an artefact may still be rising.
 const GUARD: f64 = 0.02;
 /// A coarsely quantised baseline may be flat for most of a slow beat, but no longer.
-const MIN_FLAT: f64 = 1.5;
+pub(crate) const MIN_FLAT: f64 = 1.5;
 const MIN_PADDING: f64 = 0.5;
 /// Long enough to hold a beat.
 const BLOCK: f64 = 1.5;

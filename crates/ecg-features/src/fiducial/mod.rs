@@ -1,6 +1,7 @@
 //! Features that rest on finding each heartbeat.
 
 mod beats;
+mod capture;
 pub(crate) mod cycles;
 mod examined;
 mod finder;
@@ -13,7 +14,9 @@ mod template;
 mod upright;
 mod wavelet_filter;
 mod waves;
+mod window;
 
+pub use capture::{Capture, CaptureStatus, Purpose};
 pub use cycles::{cycle_coefficients, global_shape};
 pub use examined::{Examined, detect_beats};
 pub use finder::BeatFinder;

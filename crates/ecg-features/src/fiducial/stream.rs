@@ -6,9 +6,10 @@
 use super::BeatTemplate;
 use super::beats::Detector;
 use super::template::TemplateMaker;
+use super::window::Window;
 use crate::stretches::{StretchFinder, check_rate};
 use crate::{Refusal, usable_ranges};
-use ecg_dsp::{DspError, Leads, RawSample, Sample, Signal, lead_name};
+use ecg_dsp::{Leads, RawSample, Sample, Signal, lead_name};
 
 /// Steps of one second that the detector sees, and a template is made of.
 const WINDOW: usize = 12;
@@ -21,8 +22,6 @@ const TEMPLATE_BEATS: usize = 4;
 const TEMPLATE_STEPS: usize = 5;
 /// A lead is still live if its usable signal reaches to within this many seconds of the present.
 const LIVE: f64 = 0.25;
-/// Rates that differ by less than this share are one clock's, measured or rounded twice.
-const SAME_RATE: f64 = 0.001;
 
 /// What a [`BeatStream`] finds. Samples count from the start of the stream.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -57,21 +56,9 @@ pub enum StreamEvent<'a> {
 /// ```
 #[derive(Debug)]
 pub struct BeatStream {
-    rate: f64,
-    /// Samples from one look at the window to the next.
-    step: usize,
-    /// Empty for one lead without a name.
-    names: Vec<String>,
-    /// The last seconds of each lead.
-    windows: Vec<Vec<f64>>,
-    /// The windows' length at the next look.
-    next_look: usize,
-    /// The lead that the next interleaved value belongs to.
-    next_lead: usize,
+    window: Window,
     /// The lead that gives the beats.
     guide: usize,
-    /// The windows' first sample.
-    start: u64,
     /// Earlier beats have been reported.
     reported: u64,
     since_template: Elapsed,
@@ -109,14 +96,8 @@ impl BeatStream {
         detector.reserve(len, MAX_BEATS);
         maker.reserve(len, MAX_BEATS);
         Ok(Self {
-            rate,
-            step,
-            names: Vec::new(),
-            windows: vec![Vec::with_capacity(len)],
-            next_look: step,
-            next_lead: 0,
+            window: Window::new(rate, step, len),
             guide: 0,
-            start: 0,
             reported: 0,
             since_template: Elapsed::default(),
             stretches,
@@ -154,9 +135,8 @@ impl BeatStream {
         names: impl IntoIterator<Item = impl Into<String>>,
         rate: f64,
     ) -> Result<Self, Refusal> {
-        let names: Vec<String> = names.into_iter().map(Into::into).collect();
-        names.first().ok_or(DspError::Empty)?;
-        Ok(Self { windows: vec![Vec::new(); names.len()], names, ..Self::new(rate)? })
+        let stream = Self::new(rate)?;
+        Ok(Self { window: stream.window.with_leads(names)?, ..stream })
     }
 
     /// Whether templates come [with their rhythm](BeatTemplate::from_signal_with_rhythm). Each then allocates.
@@ -169,12 +149,9 @@ impl BeatStream {
     /// Several leads come interleaved: a frame holds one value of each, in the order of their names. A packet may end
     /// anywhere, even within a frame.
     pub fn push<T: RawSample>(&mut self, samples: &[T], mut report: impl FnMut(StreamEvent<'_>)) {
-        for sample in samples {
-            self.windows[self.next_lead].push(sample.into_f64());
-            self.next_lead += 1;
-            if self.next_lead == self.windows.len() {
-                self.next_lead = 0;
-                self.look_if_due(&mut report);
+        for &sample in samples {
+            if self.window.push(sample) {
+                self.look(&mut report);
             }
         }
     }
@@ -187,82 +164,67 @@ impl BeatStream {
     /// counts as a gap of as many samples as it has.
     pub fn push_leads<T: Sample>(&mut self, chunk: &Leads<T>, mut report: impl FnMut(StreamEvent<'_>)) {
         self.close_frame(&mut report);
-        let fits = (chunk.rate() / self.rate - 1.0).abs() <= SAME_RATE;
-        if !fits {
-            let refusal = Refusal::RateMismatch { expected: self.rate, found: chunk.rate() };
-            report(StreamEvent::Refused(self.start + self.len() as u64, &refusal));
+        if let Err(refusal) = self.window.check_rate(chunk) {
+            report(StreamEvent::Refused(self.window.end(), &refusal));
         }
-        let (mut done, len) = (0, chunk.signals()[0].samples().len());
-        while done < len {
-            let (held, part) = (self.len(), done..len.min(done + self.next_look - self.len()));
-            for (lead, window) in self.windows.iter_mut().enumerate() {
-                match self.names.get(lead).map_or(chunk.signals().first(), |name| chunk.lead(name)) {
-                    Some(own) if fits => window.extend(own.samples()[part.clone()].iter().map(|x| x.widen())),
-                    _ => window.resize(held + part.len(), f64::NAN),
-                }
+        let mut done = 0;
+        while done < chunk.signals()[0].samples().len() {
+            if self.window.push_leads(chunk, &mut done) {
+                self.look(&mut report);
             }
-            done = part.end;
-            self.look_if_due(&mut report);
         }
     }
 
     /// Ends the stream, and reports the beats of its last seconds.
     pub fn finish(mut self, mut report: impl FnMut(StreamEvent<'_>)) {
         self.close_frame(&mut report);
-        self.examine(self.len(), &mut report);
-    }
-
-    fn len(&self) -> usize {
-        self.windows[0].len()
+        self.examine(self.window.len(), &mut report);
     }
 
     fn close_frame(&mut self, report: &mut dyn FnMut(StreamEvent<'_>)) {
-        while self.next_lead > 0 {
-            self.push(&[f64::NAN], &mut *report);
+        if self.window.close_frame() {
+            self.look(report);
         }
     }
 
-    #[inline]
-    fn look_if_due(&mut self, report: &mut dyn FnMut(StreamEvent<'_>)) {
-        if self.len() == self.next_look {
-            self.examine(self.len() - self.step, report);
-            if self.len() == WINDOW * self.step {
-                self.windows.iter_mut().for_each(|window| drop(window.drain(..self.step)));
-                self.start += self.step as u64;
-            }
-            self.next_look = self.len() + self.step;
+    fn look(&mut self, report: &mut dyn FnMut(StreamEvent<'_>)) {
+        let (len, step) = (self.window.len(), self.window.step);
+        self.examine(len - step, report);
+        if len == WINDOW * step {
+            self.window.forget(step);
         }
     }
 
     /// Reports the new beats before sample `settled` of the window, and then a template if one is due.
     fn examine(&mut self, settled: usize, report: &mut dyn FnMut(StreamEvent<'_>)) {
-        let (window, same_beat) = (&self.windows[self.guide], (SAME_BEAT * self.rate) as u64);
-        let mut outcome = Err(self.stretches.find(window, self.rate).err().unwrap_or(Refusal::Interrupted));
+        let Window { rate, step, start, .. } = self.window;
+        let (window, same_beat) = (&self.window.leads[self.guide], (SAME_BEAT * rate) as u64);
+        let mut outcome = Err(self.stretches.find(window, rate).err().unwrap_or(Refusal::Interrupted));
         self.since_template.steps += 1;
         for stretch in &self.stretches.found {
             let is_mended = self.stretches.bridge(window, stretch, &mut self.mended);
             let samples = if is_mended { &self.mended } else { &window[stretch.clone()] };
             let chain = self.detector.find(samples);
             // A beat that the last look passed over still counts, if it is only just late.
-            let fresh = settled.saturating_sub(2 * self.step)..settled;
+            let fresh = settled.saturating_sub(2 * step)..settled;
             for beat in chain.beats().map(|beat| stretch.start + beat).filter(|beat| fresh.contains(beat)) {
-                let beat = self.start + beat as u64;
+                let beat = start + beat as u64;
                 if beat >= self.reported {
                     report(StreamEvent::Beat(beat));
                     self.reported = beat + same_beat;
                     self.since_template.beats += 1;
                 }
             }
-            let is_live = stretch.end + self.step / 4 >= window.len();
-            if is_live && self.names.is_empty() && self.since_template.is_due() {
+            let is_live = stretch.end + step / 4 >= window.len();
+            if is_live && self.window.names.is_empty() && self.since_template.is_due() {
                 self.maker.add(samples, chain.peaks);
                 outcome = self.maker.finish().map(|(template, _)| template);
             }
         }
         if self.since_template.is_due() {
             self.since_template = Elapsed::default();
-            let end = self.start + window.len() as u64;
-            match if self.names.is_empty() { outcome } else { self.template_of_leads() } {
+            let end = start + window.len() as u64;
+            match if self.window.names.is_empty() { outcome } else { self.template_of_leads() } {
                 Ok(template) => report(StreamEvent::Template(end, &template)),
                 Err(refusal) => report(StreamEvent::Refused(end, &refusal)),
             }
@@ -271,18 +233,17 @@ impl BeatStream {
 
     /// The template of all leads, back to where the longest-lived last broke off. A guide that it leaves out is replaced.
     fn template_of_leads(&mut self) -> Result<BeatTemplate, Refusal> {
-        let signals = self.windows.iter().map(|window| Signal::new(&window[..], self.rate));
-        let leads = Leads::new(self.names.iter().zip(signals.collect::<Result<Vec<_>, _>>()?))?;
+        let (leads, rate) = (self.window.to_leads()?, self.window.rate);
         let live_since = |signal: &Signal| {
             let last = usable_ranges(signal).ok()?.pop()?;
-            ((self.len() - last.end) as f64 <= LIVE * self.rate).then_some(last.start)
+            ((self.window.len() - last.end) as f64 <= LIVE * rate).then_some(last.start)
         };
         let start = leads.signals().iter().filter_map(live_since).min().ok_or(Refusal::Interrupted)?;
-        let live = leads.between(start as f64 / self.rate, f64::INFINITY)?;
+        let live = leads.between(start as f64 / rate, f64::INFINITY)?;
         let template = BeatTemplate::of_leads(&live, self.maker.keeps_rhythm)?;
         let is_good = |name: &String| !template.left_out().contains(&lead_name::canonical(name));
-        if !is_good(&self.names[self.guide]) {
-            self.guide = self.names.iter().position(is_good).unwrap_or(self.guide);
+        if !is_good(&self.window.names[self.guide]) {
+            self.guide = self.window.names.iter().position(is_good).unwrap_or(self.guide);
         }
         Ok(template)
     }

@@ -12,7 +12,7 @@ const MAX_DISTANCE: f64 = 1.5;
 /// Up to this many beats, sorting all their samples side by side is quicker than a selection for each sample.
 const FEW_BEATS: usize = 32;
 
-type Core = [f64; CORE.end - CORE.start];
+pub(super) type Core = [f64; CORE.end - CORE.start];
 pub(super) type Qrs = [f64; QRS.end - QRS.start];
 
 #[derive(Debug, Clone)]

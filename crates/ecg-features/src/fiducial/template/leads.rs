@@ -104,7 +104,7 @@ impl BeatTemplate {
         }
         let mut named: Vec<_> =
             leads.names().iter().map(|name| lead_name::canonical(name)).zip(leads.signals()).collect();
-        named.sort_by_key(|(name, _)| GUIDES.iter().position(|guide| guide == name).unwrap_or(GUIDES.len()));
+        named.sort_by_key(|(name, _)| guide_rank(name));
         let (mut averaging, mut left_out) = (Averaging::start(&named, maker)?, Vec::new());
         let mut average = |name: &str| {
             let (_, signal) = named.iter().find(|(own, _)| own == name)?;
@@ -170,6 +170,11 @@ impl BeatTemplate {
         let samples = centred.map(|x| (sign * x / height) as f32);
         (Self::of_one_lead(samples, self.interval, self.beats, self.quality, Some(height)), sign)
     }
+}
+
+/// How late the lead of this canonical name is tried for the beats.
+pub(crate) fn guide_rank(name: &str) -> usize {
+    GUIDES.iter().position(|guide| *guide == name).unwrap_or(GUIDES.len())
 }
 
 /// Solves two limb leads for I and II. One alone stays as it is.

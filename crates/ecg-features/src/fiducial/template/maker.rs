@@ -1,7 +1,7 @@
 //! From stretches and their beats to a template.
 
-use super::average::{Average, Averager};
-use super::polarity::CORE;
+use super::average::{Average, Averager, Core, Qrs, aligned, cut};
+use super::polarity::{CORE, QRS};
 use super::{BeatTemplate, measure, plausibility};
 use crate::Refusal;
 use ecg_dsp::{Band, Boundary, Filter, Resampler, Sample, precompiled, scale, stats};
@@ -12,6 +12,9 @@ const MAX_BEATS: usize = 600;
 const HEART_RATES: std::ops::RangeInclusive<f64> = 24.0..=250.0;
 /// Mirrored samples on each side of a stretch, in which the high-pass settles.
 const PADDING: usize = 300;
+/// The correlation from which a beat resembles a template. Noise seldom reaches it, and the beats of a signal that is
+/// only just accepted mostly do.
+const ALIKE: f64 = 0.6;
 
 /// Makes templates of signals of one rate, in buffers that it keeps.
 #[derive(Debug, Clone)]
@@ -29,6 +32,8 @@ pub(crate) struct TemplateMaker {
     peaks: Vec<usize>,
     intervals: Vec<f64>,
     averager: Averager,
+    /// The samples from the detector's peaks to R, in the last template.
+    shift: f64,
 }
 
 impl TemplateMaker {
@@ -50,6 +55,7 @@ impl TemplateMaker {
             peaks: Vec::new(),
             intervals: Vec::new(),
             averager: Averager::default(),
+            shift: 0.0,
         })
     }
 
@@ -87,11 +93,16 @@ impl TemplateMaker {
         x.len()
     }
 
+    /// The trace's samples for each of the signal's.
+    fn ratio(&self) -> f64 {
+        self.resampler.as_ref().map_or(1.0, |resampler| resampler.output_rate() / self.rate)
+    }
+
     /// Adds a stretch to the next template.
     pub fn add<T: Sample>(&mut self, samples: &[T], beats: &[usize]) {
         let start = self.trace.len();
         let len = self.extend_trace(samples);
-        let ratio = self.resampler.as_ref().map_or(1.0, |resampler| resampler.output_rate() / self.rate);
+        let ratio = self.ratio();
         let is_whole = |&r: &f64| {
             r as usize + CORE.start >= BeatTemplate::R && r as usize + CORE.end - BeatTemplate::R <= len
         };
@@ -117,7 +128,7 @@ impl TemplateMaker {
         self.peaks.clear();
         self.intervals.clear();
 
-        let Average { samples, beats, quality, sign, height, .. } =
+        let Average { samples, beats, quality, sign, height, shift } =
             average.ok_or(Refusal::TooFewBeats { found, needed: MIN_BEATS })?;
         if quality < BeatTemplate::MIN_QUALITY || quality.is_nan() {
             return Err(Refusal::Noisy { quality: quality.max(0.0), needed: BeatTemplate::MIN_QUALITY });
@@ -130,7 +141,26 @@ impl TemplateMaker {
         if !HEART_RATES.contains(&template.heart_rate()) {
             return Err(Refusal::HeartRate(template.heart_rate()));
         }
+        self.shift = shift;
         Ok((template, sign))
+    }
+
+    /// Keeps those `peaks` of a stretch whose beats resemble the last template, which is `typical` in the signal's sign.
+    pub fn retain_alike<T: Sample>(
+        &mut self,
+        samples: &[T],
+        peaks: &mut Vec<usize>,
+        typical: &[f64; BeatTemplate::LEN],
+    ) {
+        self.extend_trace(samples);
+        let mut qrs: Qrs = std::array::from_fn(|i| typical[QRS.start + i]);
+        scale::centre(&mut qrs);
+        peaks.retain(|&peak| {
+            let near = PADDING as f64 + peak as f64 * self.ratio() + self.shift;
+            let core: Core = cut(&self.trace, aligned(&self.trace, near.round() as usize, &qrs), CORE.start);
+            stats::correlation(&core, &typical[CORE]) >= ALIKE
+        });
+        self.trace.clear();
     }
 
     /// The typical beat and the quality of another lead, at the beats of the last template. It has the same

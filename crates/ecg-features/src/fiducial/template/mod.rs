@@ -9,6 +9,7 @@ mod plausibility;
 mod polarity;
 
 pub use leads::LeadBeat;
+pub(crate) use leads::guide_rank;
 pub(crate) use maker::TemplateMaker;
 
 use super::Examined;
@@ -90,7 +91,7 @@ impl<T: Sample> Examined<'_, T> {
     }
 
     /// The template, and the sign that turned it upright.
-    fn template_by(&self, maker: &mut TemplateMaker) -> Result<(BeatTemplate, f64), Refusal> {
+    pub(super) fn template_by(&self, maker: &mut TemplateMaker) -> Result<(BeatTemplate, f64), Refusal> {
         let mut of_peaks = |peaks| {
             self.stretches_with(peaks).for_each(|(stretch, own)| maker.add(&stretch.samples, &own));
             maker.finish()
@@ -101,6 +102,21 @@ impl<T: Sample> Examined<'_, T> {
             let has_other_choice = !beats.is_empty() && beats.len() < candidates.len();
             has_other_choice.then(|| of_peaks(beats).ok()).flatten().ok_or(refusal)
         })
+    }
+
+    /// The peaks whose beats resemble the `template` and `sign` that `maker` has just given for this signal.
+    pub(super) fn peaks_like(
+        &self,
+        template: &BeatTemplate,
+        sign: f64,
+        maker: &mut TemplateMaker,
+    ) -> Vec<usize> {
+        let (typical, mut alike) = (template.samples.map(|x| sign * f64::from(x)), Vec::new());
+        for (stretch, mut peaks) in self.stretches_with(self.beats().candidates()) {
+            maker.retain_alike(&stretch.samples, &mut peaks, &typical);
+            alike.extend(peaks.iter().map(|peak| stretch.start + peak));
+        }
+        alike
     }
 }
 
