@@ -1,5 +1,6 @@
 //! Each paper's experiment, with its figure beside ours, and the studies of the shipped model.
 
+mod capture;
 mod classical;
 mod decisions;
 mod leads;
@@ -142,6 +143,7 @@ impl Study {
             decisions::studies,
             takeover::studies,
             wearings::studies,
+            capture::studies,
             leads::studies,
             replays::studies,
             networks::studies,
