@@ -3,10 +3,12 @@
 use crate::examine;
 use crate::input::{Input, check_heart_rate, warn};
 use crate::output::{in_file, note};
+use crate::time::When;
 use anyhow::{Context, Result, anyhow, ensure};
 use ecg_biometrics::features::fiducial::{Capture, CaptureStatus, Purpose};
 use ecg_biometrics::io::ReadError;
 use ecg_biometrics::prelude::*;
+use ecg_biometrics::recognition::Dated;
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
@@ -45,8 +47,9 @@ impl Options {
         &self,
         files: &[PathBuf],
         input: &Input,
+        when: &When,
         with_rhythm: bool,
-    ) -> Result<Vec<BeatTemplate>> {
+    ) -> Result<Vec<Dated<BeatTemplate>>> {
         let is_stdin = |file: &&PathBuf| file.as_os_str() == "-";
         let captures = files.iter().filter(is_stdin).count();
         ensure!(captures <= 1, "standard input gives one recording; name - once");
@@ -54,9 +57,9 @@ impl Options {
         // The files come first, so that nobody keeps still for an enrolment that then fails.
         let others = files.iter().filter(|file| !is_stdin(file));
         let mut templates: Vec<_> =
-            others.map(|file| examine::template(file, input, with_rhythm)).collect::<Result<_>>()?;
+            others.map(|file| examine::template(file, input, when, with_rhythm)).collect::<Result<_>>()?;
         if let Some(position) = files.iter().position(|file| is_stdin(&file)) {
-            templates.insert(position, self.capture(input, with_rhythm)?);
+            templates.insert(position, Dated::new(self.capture(input, with_rhythm)?, when.at));
         }
         Ok(templates)
     }

@@ -1,6 +1,7 @@
 //! The `ecg` command: arguments and printing around `ecg-biometrics`.
 
 mod args;
+mod capture;
 mod commands;
 mod examine;
 mod input;

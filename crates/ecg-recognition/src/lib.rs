@@ -42,7 +42,7 @@ mod watch;
 pub use base::ModelError;
 pub use ecg_dsp::{Leads, Signal};
 pub use ecg_features::Refusal;
-pub use ecg_features::fiducial::BeatTemplate;
+pub use ecg_features::fiducial::{BeatTemplate, Capture, CaptureStatus, Purpose};
 pub use encoders::Encode;
 #[cfg(feature = "fitting")]
 pub use fitting::{Labelled, Population};

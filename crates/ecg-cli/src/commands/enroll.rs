@@ -1,7 +1,7 @@
 //! `enroll`.
 
 use super::gallery::count_of_recordings;
-use crate::examine;
+use crate::capture;
 use crate::input::{Input, warn};
 use crate::keys::Keys;
 use crate::output::{Output, Status, in_file, note, plain};
@@ -19,7 +19,7 @@ pub struct Arguments {
     gallery: PathBuf,
     /// The person's name, or any text that stands for them
     name: String,
-    /// Their recordings, best from different days
+    /// Their recordings, best from different days; - captures one from standard input, with guidance
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The model of a new gallery: embedding, template or a model file [default: embedding]
@@ -39,16 +39,15 @@ pub struct Arguments {
     vouch: bool,
     #[command(flatten)]
     when: When,
+    #[command(flatten)]
+    capture: capture::Options,
 }
 
 pub fn run(arguments: &Arguments, input: &Input, keys: &Keys, out: &Output) -> Result<Status> {
     let Arguments { gallery: path, name, files, strict, fresh, .. } = arguments;
     // Whatever can be refused comes first, so that a failed enrolment does not even create the file.
     Gallery::check_name(name)?;
-    let templates = files
-        .iter()
-        .map(|file| examine::template(file, input, &arguments.when, *fresh))
-        .collect::<Result<Vec<_>>>()?;
+    let templates = arguments.capture.templates(files, input, &arguments.when, *fresh)?;
     let model = arguments.model.as_deref().map(crate::training::recognizer).transpose()?;
     let sources = files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy());
     let options = EnrollOptions::new()

@@ -8,6 +8,7 @@ use crate::people::{CachedTemplate, Dated, GalleryError, ToTemplate};
 const CHANCES_EXPONENT: f64 = 0.25;
 
 /// Up to so many tries by one person, for all of which together the query's risk holds. It ends at the first match.
+/// Each try counts by itself, and in the mean of all so far.
 ///
 /// Nothing stops a stranger from beginning another visit, so limit those too.
 ///

@@ -26,7 +26,7 @@ impl Purpose {
     pub(super) fn demand(self) -> Demand {
         match self {
             Self::Enrol => Demand { min_beats: 10, max_beats: 24, standard_error: 0.05 },
-            Self::Probe => Demand { min_beats: 7, max_beats: 16, standard_error: 0.1 },
+            Self::Probe => Demand { min_beats: 7, max_beats: 16, standard_error: 0.05 },
         }
     }
 }
