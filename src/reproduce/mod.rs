@@ -4,6 +4,7 @@ mod capture;
 mod classical;
 mod decisions;
 mod leads;
+mod movement;
 mod networks;
 mod populations;
 mod replays;
@@ -142,6 +143,7 @@ impl Study {
             shipped::studies,
             decisions::studies,
             takeover::studies,
+            movement::studies,
             wearings::studies,
             capture::studies,
             leads::studies,

@@ -6,9 +6,9 @@ use crate::Error;
 use ecg_dsp::{Signal, stats};
 use ecg_eval::Share;
 use ecg_features::fiducial::BeatTemplate;
-use ecg_gallery::{Gallery, Watch, WatchEvent};
 use ecg_io::{Dataset, DatasetKind};
 use ecg_models::Training;
+use ecg_recognition::{Matcher, Recognizer, Watch, WatchEvent};
 use rand::SeedableRng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
@@ -37,12 +37,12 @@ struct Wearer<'a> {
 }
 
 /// A watch's decision or refusal.
-struct Moment {
-    seconds: f64,
-    accepted: Option<String>,
+pub(super) struct Moment {
+    pub seconds: f64,
+    pub accepted: Option<String>,
 }
 
-fn watch(gallery: &Gallery, samples: &[f64], rate: f64) -> Result<Vec<Moment>, Error> {
+pub(super) fn watch(gallery: &Matcher, samples: &[f64], rate: f64) -> Result<Vec<Moment>, Error> {
     let mut moments = Vec::new();
     Watch::new(rate)?.push(gallery, samples, |event| {
         let (sample, accepted) = match event {
@@ -71,7 +71,7 @@ fn try_wearer(people: &[Wearer], own: usize, size: usize) -> Result<Outcome, Err
     let others: Vec<&Wearer> =
         people.iter().filter(|other| other.name != *name && other.enrolment.is_some()).collect();
     let gallery_of = |members: &[&&Wearer]| {
-        let gallery = Gallery::in_memory()?;
+        let gallery = Matcher::new(&Recognizer::default());
         for member in members {
             member.enrolment.iter().try_for_each(|template| gallery.enroll(member.name, template))?;
         }

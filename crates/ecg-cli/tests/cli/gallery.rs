@@ -30,7 +30,7 @@ fn exit_codes_and_json_follow_the_contract() {
     desk.run("enroll g.db b b0", 0);
     assert_eq!(
         desk.run("list g.db --json", 0).json()[0]["people"][0],
-        serde_json::json!({"name": "a", "recordings": 2})
+        serde_json::json!({"name": "a", "recordings": 2, "learned": 0})
     );
     desk.run("verify g.db a a9", 0);
     desk.run("verify g.db a stranger", 1);

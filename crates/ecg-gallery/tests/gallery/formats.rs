@@ -87,3 +87,21 @@ fn the_bytes_of_a_template_and_an_embedding_of_format_version_1_are_still_read()
     let refused = ecg_models::Roster::new(&Recognizer::embedding()).insert("Zoë", &embedding);
     assert!(matches!(refused, Err(ecg_models::ModelError::OtherModel(_))));
 }
+
+/// Beside what version 2 had, b has a learnt recording with its time.
+#[test]
+fn a_file_of_format_version_3_an_export_of_version_2_and_a_members_bytes_are_still_read() {
+    let (_folder, path) = new_path();
+    std::fs::write(&path, include_bytes!("../data/gallery-v3.db")).unwrap();
+    let (mut imported, inserted) = (Gallery::in_memory().unwrap(), Gallery::in_memory().unwrap());
+    imported.import_json(&include_bytes!("../data/export-v2.jsonl")[..]).unwrap();
+    inserted.insert(&Member::from_bytes(include_bytes!("../data/member-v1.bin")).unwrap()).unwrap();
+    let galleries = [Gallery::open_existing(&path).unwrap(), imported];
+    for gallery in galleries.iter().chain([&inserted]) {
+        let learned = &gallery.recordings("b").unwrap()[1];
+        let time = std::time::UNIX_EPOCH + std::time::Duration::from_secs(1_800_000_000);
+        assert_eq!((learned.origin(), learned.time()), (ecg_recognition::Origin::Learned, Some(time)));
+        assert!(gallery.verify("b", &record(1, 5)).unwrap().is_match());
+    }
+    galleries.into_iter().for_each(assert_is_the_stored_gallery);
+}

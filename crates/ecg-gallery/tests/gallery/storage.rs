@@ -214,13 +214,11 @@ fn a_foreign_database_keeps_its_write_ahead_log() {
 }
 
 #[test]
-fn no_byte_of_a_recording_can_change_unnoticed_its_embedding_included() {
+fn no_byte_of_a_recording_can_change_unnoticed() {
     let (_folder, path) = new_path();
     let (gallery, db) = (filled(&path), rusqlite::Connection::open(&path).unwrap());
     let good: Vec<u8> =
         db.query_row("SELECT bytes FROM enrolments WHERE person = 1", [], |row| row.get(0)).unwrap();
-    let embedding = gallery.model().embed(gallery.recordings("person 0").unwrap()[0].template());
-    assert!(good.windows(4).any(|bytes| bytes == embedding.vector()[0].to_le_bytes()));
     for at in (5..good.len()).step_by(97) {
         let bad = [&good[..at], &[!good[at]], &good[at + 1..]].concat();
         db.execute("UPDATE enrolments SET bytes = ? WHERE person = 1", [bad]).unwrap();

@@ -46,7 +46,7 @@ impl<S: Storage> Matcher<S> {
             if among.search.probe_view.has_height { template.clone() } else { template.without_height() };
         let recording =
             StoredRecording::new(0, template).with_time(or_now(time)).with_origin(Origin::Learned);
-        let is_new = |kept: &[StoredRecording]| is_worth_keeping(&recording, kept, self.model());
+        let is_new = |kept: &[StoredRecording]| is_worth_keeping(&recording, kept);
         // Most accepted recordings add nothing, and those must not wait for another process's write.
         if !is_new(&self.member(name)?.recordings) {
             return Ok(false);

@@ -55,12 +55,18 @@ impl Member {
         &self.history
     }
 
-    /// The whole member, with a format version and a checksum. Every later release reads these bytes, and under any
+    /// The whole member, with their embeddings, a format version and a checksum. Every later release reads these bytes, and under any
     /// model. They are health data, and are not encrypted.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut writer = FORMAT.writer();
         writer.text(&self.name);
-        writer.list(&self.recordings, |writer, own| writer.bytes(&own.to_bytes()));
+        writer.list(&self.recordings, |writer, own| {
+            writer.bytes(&own.to_bytes());
+            writer.list(own.template.vectors().iter(), |writer, (model, vector)| {
+                writer.text(model);
+                writer.values(vector);
+            });
+        });
         writer.list(&self.history, |writer, own| writer.bytes(&own.to_bytes()));
         writer.finish()
     }
@@ -72,8 +78,13 @@ impl Member {
     /// If they are of something else, damaged or of a newer format.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, BytesError> {
         let mut reader = FORMAT.reader(bytes)?;
-        let (name, recordings) =
-            (reader.text()?, reader.list(|own| StoredRecording::from_bytes(own.bytes()?))?);
+        let name = reader.text()?;
+        let recordings = reader.list(|reader| {
+            let recording = StoredRecording::from_bytes(reader.bytes()?)?;
+            *recording.template.vectors() =
+                reader.list(|own| Ok((own.text()?.into(), own.values()?.into())))?;
+            Ok(recording)
+        })?;
         Ok(Self::new(name, recordings, reader.list(|own| StoredRhythm::from_bytes(own.bytes()?))?))
     }
 

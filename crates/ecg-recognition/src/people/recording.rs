@@ -105,7 +105,7 @@ impl StoredRecording {
         &self.template
     }
 
-    /// The recording with its embeddings, a format version and a checksum.
+    /// The recording with a format version and a checksum.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut writer = FORMAT.writer();
         writer.whole(self.id);
@@ -113,10 +113,6 @@ impl StoredRecording {
         writer.list(self.seconds, |writer, seconds| writer.whole(seconds as u64));
         writer.count(self.origin as usize);
         writer.bytes(&self.template.to_bytes());
-        writer.list(self.template.vectors().iter(), |writer, (model, vector)| {
-            writer.text(model);
-            writer.values(vector);
-        });
         writer.finish()
     }
 
@@ -130,10 +126,6 @@ impl StoredRecording {
         let (id, source) = (reader.whole()?, reader.list(|reader| reader.text())?.pop().map(String::from));
         let seconds = reader.list(|reader| reader.whole())?.pop().map(|seconds| seconds as i64);
         let origin = *ORIGINS.get(reader.count()?).ok_or(BytesError::Damaged)?;
-        let recording =
-            Self { id, source, seconds, origin, template: BeatTemplate::from_bytes(reader.bytes()?)?.into() };
-        *recording.template.vectors() =
-            reader.list(|reader| Ok((reader.text()?.into(), reader.values()?.into())))?;
-        Ok(recording)
+        Ok(Self { id, source, seconds, origin, template: BeatTemplate::from_bytes(reader.bytes()?)?.into() })
     }
 }

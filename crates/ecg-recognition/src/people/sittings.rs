@@ -6,7 +6,6 @@ use super::{Origin, StoredRecording};
 use crate::index::Reference;
 use crate::model::Recognizer;
 use crate::model::whitening::direction;
-use ecg_dsp::stats;
 
 /// A sitting lasts this many seconds from its first recording. Calendar days would part one that spans midnight.
 const SITTING: i64 = 18 * 3600;
@@ -18,8 +17,6 @@ const KEPT_SITTINGS: usize = 8;
 const KEPT_IN_SITTING: usize = 3;
 /// Of more trusted sittings than this, the earlier ones count only in the mean. That bounds the time of a decision.
 const COMPARED_SITTINGS: usize = 16;
-/// Two recordings with a higher cosine are the same one.
-const SAME_RECORDING: f32 = 0.9999;
 
 fn band(recording: &StoredRecording) -> usize {
     HEART_RATE_BANDS.partition_point(|&rate| rate <= recording.template.heart_rate())
@@ -67,13 +64,12 @@ pub(super) fn reference<'a>(
 }
 
 /// Whether a recording would add anything to those that a person has.
-pub(crate) fn is_worth_keeping(new: &StoredRecording, kept: &[StoredRecording], model: &Recognizer) -> bool {
-    let vector = new.template.vector(model);
+pub(crate) fn is_worth_keeping(new: &StoredRecording, kept: &[StoredRecording]) -> bool {
     let is_full = |sitting: &Vec<&StoredRecording>| {
         sitting.len() > KEPT_IN_SITTING && sitting.iter().any(|own| std::ptr::eq(*own, new))
     };
     !sittings(kept.iter().chain([new])).iter().any(is_full)
-        && kept.iter().all(|own| stats::dot(&own.template.vector(model), &vector) < SAME_RECORDING)
+        && kept.iter().all(|own| own.template() != new.template())
 }
 
 /// The numbers of the recordings that must go to make room for the last one. No enrolled one is ever among them.

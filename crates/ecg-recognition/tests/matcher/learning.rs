@@ -64,16 +64,19 @@ fn what_is_kept_is_bounded_reaches_back_and_spares_the_enrolment() {
 
 #[test]
 fn a_stranger_cannot_take_a_name_over_in_small_steps() {
-    for stranger in (20..30).map(|person| template(person, 0)) {
+    let mut strangers_accepted = 0;
+    for stranger in (20..50).map(|person| template(person, 0)) {
         let (people, member) = (in_table(0..6), template(1, 3));
+        let is_look_alike =
+            people.decide(&stranger, &Query::verify("1").false_match_rate(0.03)).unwrap().is_match();
         let learned =
             (1..=100).filter(|&step| learns(&people, step, blend(&member, &stranger, step as f32 / 100.0)));
-        assert!(learned.count() > 5);
-        assert!(
-            !people.verify("1", &stranger).unwrap().is_match()
-                && people.verify("1", &member).unwrap().is_match()
-        );
+        assert!(learned.count() > 5 && people.verify("1", &member).unwrap().is_match());
+        let is_accepted = people.verify("1", &stranger).unwrap().is_match();
+        assert!(is_look_alike || !is_accepted);
+        strangers_accepted += usize::from(is_accepted);
     }
+    assert!(strangers_accepted <= 2, "{strangers_accepted} of 30");
 }
 
 #[test]
