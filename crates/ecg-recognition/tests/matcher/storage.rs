@@ -9,8 +9,10 @@ fn a_verification_reads_only_its_person_and_the_peers() {
     let (mut people, loaded) = (in_table(0..1), Arc::new(Mutex::new(Vec::<String>::new())));
     let (recording, log) = (template(1, 0), loaded.clone());
     people.enroll_batch((1..400).map(|number| (number.to_string(), &recording))).unwrap();
-    people.storage_mut().on_load =
-        Some(Box::new(move |name| Ok(()).map(|()| log.lock().unwrap().push(name.into()))));
+    people.storage_mut().on_load = Some(Box::new(move |name| {
+        log.lock().unwrap().push(name.into());
+        Ok(())
+    }));
     for expected in [1 + 256, 1] {
         assert!(people.verify("0", &template(0, 5)).unwrap().is_match());
         assert_eq!(loaded.lock().unwrap().drain(..).count(), expected);
@@ -43,7 +45,11 @@ fn damaged_bytes_and_anothers_bytes_are_errors() {
 fn an_identification_does_not_wait_for_an_open_transaction() {
     let (mut people, recording, meeting) = (in_table(0..4), template(50, 0), Arc::new(Barrier::new(2)));
     let writer = meeting.clone();
-    people.storage_mut().on_save = Some(Box::new(move |_| Ok([writer.wait(), writer.wait()]).map(drop)));
+    people.storage_mut().on_save = Some(Box::new(move |_| {
+        writer.wait();
+        writer.wait();
+        Ok(())
+    }));
     let before = people.identify(&recording).unwrap();
     std::thread::scope(|scope| {
         scope.spawn(|| people.enroll("new", &recording).unwrap());

@@ -50,7 +50,7 @@ pub(super) fn train(
         Contrast { network: &network, batch: &batch, scale, learning_rate: LEARNING_RATE, epochs }
             .train(training, views.values())
     };
-    let weights = members.iter().zip(SCALES).map(train).collect::<Result<_, _>>()?;
+    let weights: Vec<_> = members.iter().zip(SCALES).map(train).collect::<Result<_, _>>()?;
     // The caller knows of the first checkpoint only.
     members[1..].iter().flat_map(|member| &member.checkpoint).try_for_each(std::fs::remove_file)?;
     let encoder = Encoder::Beat { warp: Warp::STANDARD, learnt: Some(Learnt::new(network, &weights)?) };
