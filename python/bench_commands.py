@@ -60,27 +60,31 @@ def report_commands(ours: Path, released: Path) -> None:
 
 
 def write_million(path: Path, released: Path, probe: Path) -> None:
-    """A gallery of format 1 with one real person, and random embeddings for the rest."""
+    """A gallery of format 1 with one real person, and random templates and embeddings for the rest."""
     Command(released, "enroll", path, "the real one", probe, "--rate", "360")()
     db = sqlite3.connect(path)
     db.execute("PRAGMA journal_mode = OFF")
-    *recording, embedding = db.execute(
+    template, *recording, embedding = db.execute(
         "SELECT template, interval, beats, quality, embedding FROM enrolments"
     ).fetchone()
-    # An embedding is its vector, two more values and a checksum.
-    dimensions, random = len(embedding) // 4 - 3, np.random.default_rng(0)
+
+    def sealed(values: bytes) -> bytes:
+        return values + zlib.crc32(values).to_bytes(4, "little")
+
+    # An embedding is its vector, two more values and a checksum. The release reads those, and we embed the templates.
+    dimensions, samples, random = len(embedding) // 4 - 3, len(template) // 4 - 1, np.random.default_rng(0)
     for person in range(2, PEOPLE + 1):
         vector = random.standard_normal(dimensions, np.float32)
-        values = (vector / np.linalg.norm(vector)).tobytes() + embedding[-12:-4]
-        blob = values + zlib.crc32(values).to_bytes(4, "little")
+        blob = sealed((vector / np.linalg.norm(vector)).tobytes() + embedding[-12:-4])
+        beat = sealed(random.standard_normal(samples, np.float32).cumsum().tobytes())
         db.execute("INSERT INTO people VALUES (?, ?, ?)", (person, f"person {person}", blob))
-        db.execute("INSERT INTO enrolments VALUES (?, ?, ?, ?, ?, ?, ?)", (person, person, *recording, blob))
+        db.execute("INSERT INTO enrolments VALUES (?, ?, ?, ?, ?, ?, ?)", (person, person, beat, *recording, blob))
     db.commit()
     db.close()
 
 
 def report_million(ours: Path, released: Path) -> None:
-    probe, old_file, new_file = OUTPUT / "probe.npy", OUTPUT / "format-1.db", OUTPUT / "format-2.db"
+    probe, old_file, new_file = OUTPUT / "probe.npy", OUTPUT / "format-1.db", OUTPUT / "upgraded.db"
     np.save(probe, wfdb.rdrecord(RECORD, sampto=3600).p_signal[:, 0])
     write_million(old_file, released, probe)
     shutil.copy(old_file, new_file)
