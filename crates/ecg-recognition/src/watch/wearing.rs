@@ -2,6 +2,10 @@
 //!
 //! A stranger's single windows scatter around their true likeness to a member, so in time one of them would reach any
 //! threshold. The mean of all windows settles instead, and that mean is what is identified.
+//!
+//! Exercise changes a heart until it no longer matches by itself, but gradually. So an accepted wearer stays while each
+//! window is like those just before it and still somewhat like the member. Windows of another heart rate are then kept
+//! out of the mean, which goes on showing who put the sensor on.
 
 use crate::matcher::search::{ProbeSearch, Search};
 use crate::matcher::{Decision, Query};
@@ -14,6 +18,10 @@ use ecg_features::fiducial::BeatTemplate;
 
 /// Earlier evidence vouches only for a window that by itself fits the member at this risk.
 const WINDOW_RISK: f64 = 0.1;
+/// Each window's share in the recent shape, which thus follows the heart with a lag of about fifteen seconds.
+const RECENT_SHARE: f32 = 0.15;
+/// A heart rate that differs by more than this share from that of the evidence gives another shape.
+const SAME_HEART_RATE: f64 = 0.15;
 
 /// What is known of the wearer in one view.
 #[derive(Debug, Default)]
@@ -24,6 +32,8 @@ struct Evidence {
     /// The sum of the embeddings since the heart last seemed to change, and its direction.
     sum: Vec<f32>,
     mean: Vec<f32>,
+    /// The direction of the last few windows.
+    recent: Vec<f32>,
 }
 
 /// What is known since the signal last broke off.
@@ -31,7 +41,8 @@ struct Evidence {
 pub(crate) struct Wearing {
     /// One for each group of the search.
     evidence: Vec<Evidence>,
-    has_evidence: bool,
+    /// That of the first window in the evidence; `None` without any.
+    heart_rate: Option<f64>,
     /// How often the evidence has started again since anyone was accepted.
     fresh_starts: u32,
     /// Who the last decision accepted; empty for nobody.
@@ -44,7 +55,7 @@ impl Wearing {
     pub fn new() -> Self {
         Self {
             evidence: Vec::new(),
-            has_evidence: false,
+            heart_rate: None,
             fresh_starts: 0,
             accepted: String::with_capacity(MAX_NAME_BYTES),
             ranking: Ranking::default(),
@@ -60,11 +71,11 @@ impl Wearing {
 
     /// Drops the evidence, within one wearing.
     pub fn start_again(&mut self) {
-        if self.has_evidence && self.accepted.is_empty() {
+        if self.heart_rate.is_some() && self.accepted.is_empty() {
             self.fresh_starts = self.fresh_starts.saturating_add(1);
         }
         self.evidence.iter_mut().for_each(|evidence| evidence.sum.clear());
-        self.has_evidence = false;
+        self.heart_rate = None;
         self.accepted.clear();
     }
 
@@ -80,20 +91,34 @@ impl Wearing {
         let search = &*among.search;
         self.embed(search, template);
         let mut views = self.evidence.iter().zip(&search.groups);
-        if self.has_evidence
-            && !views.all(|(own, group)| group.peers.look_like_one_wearer(&own.window, &own.mean))
-        {
+        let is_continuous = views.all(|(own, group)| {
+            let is_like = |earlier: &[f32]| group.peers.look_like_one_wearer(&own.window, earlier);
+            is_like(&own.mean) || (!self.accepted.is_empty() && is_like(&own.recent))
+        });
+        if !is_continuous && self.accepted.is_empty() {
             self.start_again();
         }
-        let has_earlier_evidence = self.has_evidence;
-        self.add_and_identify(among, template, query, risk, result)?;
+        let has_earlier_evidence = self.heart_rate.is_some();
+        if is_continuous || !has_earlier_evidence {
+            self.add_window(template);
+        }
+        self.identify(among, template, query, risk, result)?;
         // A look-alike may have taken over unnoticed, and must not inherit the member's evidence.
+        let window_risk = if is_continuous { WINDOW_RISK } else { risk };
         if has_earlier_evidence
-            && result.best_match().is_some()
-            && !self.window_fits_best(search, WINDOW_RISK)?
+            && (result.is_match() || !is_continuous)
+            && !self.window_fits_best(search, window_risk)?
         {
             self.start_again();
-            self.add_and_identify(among, template, query, risk, result)?;
+            self.add_window(template);
+            self.identify(among, template, query, risk, result)?;
+        }
+        for Evidence { recent, window, .. } in &mut self.evidence {
+            recent
+                .iter_mut()
+                .zip(&*window)
+                .for_each(|(recent, x)| *recent += RECENT_SHARE * (x - *recent));
+            scale::to_unit_length(recent);
         }
         result.best_match().unwrap_or_default().clone_into(&mut self.accepted);
         if !self.accepted.is_empty() {
@@ -115,7 +140,28 @@ impl Wearing {
         }
     }
 
-    fn add_and_identify(
+    fn add_window(&mut self, template: &BeatTemplate) {
+        let (is_first, usual_rate) =
+            (self.heart_rate.is_none(), *self.heart_rate.get_or_insert(template.heart_rate()));
+        if !self.accepted.is_empty()
+            && (template.heart_rate() / usual_rate - 1.0).abs() > SAME_HEART_RATE
+        {
+            return;
+        }
+        // A wearing's first windows are short, and count for less.
+        let weight = template.beats() as f32;
+        for Evidence { window, sum, mean, recent, .. } in &mut self.evidence {
+            sum.resize(window.len(), 0.0);
+            sum.iter_mut().zip(&*window).for_each(|(sum, x)| *sum += weight * x);
+            mean.clone_from(sum);
+            scale::to_unit_length(mean);
+            if is_first {
+                recent.clone_from(window);
+            }
+        }
+    }
+
+    fn identify(
         &mut self,
         among: &ProbeSearch,
         template: &BeatTemplate,
@@ -123,17 +169,11 @@ impl Wearing {
         risk: f64,
         result: &mut Decision,
     ) -> Result<(), GalleryError> {
-        // A wearing's first windows are short, and count for less.
-        let (search, weight) = (&*among.search, template.beats() as f32);
+        let search = &*among.search;
         self.ranking.clear();
-        for (number, (own, group)) in self.evidence.iter_mut().zip(&search.groups).enumerate() {
-            own.sum.resize(own.window.len(), 0.0);
-            own.sum.iter_mut().zip(&own.window).for_each(|(sum, x)| *sum += weight * x);
-            own.mean.clone_from(&own.sum);
-            scale::to_unit_length(&mut own.mean);
+        for (number, (own, group)) in self.evidence.iter().zip(&search.groups).enumerate() {
             self.ranking.search(number, &group.peers, &group.index, &own.mean, query.count, &mut self.work);
         }
-        self.has_evidence = true;
         // Staying accepted gives a stranger no new chance, so it takes only the usual threshold.
         let stays = self.ranking.members().first().is_some_and(|best| search.name(best) == self.accepted);
         result.threshold =
