@@ -1,7 +1,8 @@
 //! From a signal to what describes the heart.
 //!
-//! Results do not depend on a signal's unit, offset or polarity. Gaps, flat stretches and huge artefacts are
-//! left out before anything is filtered, and a signal that cannot be used gives a [`Refusal`].
+//! Results do not depend on a signal's unit, offset or polarity. Strong mains hum is subtracted first. Gaps, flat
+//! stretches and huge artefacts are left out before anything is filtered, and a signal that cannot be used
+//! gives a [`Refusal`].
 //!
 //! ```
 //! use ecg_features::fiducial::{BeatTemplate, detect_beats};
@@ -13,6 +14,7 @@
 //! ```
 
 pub mod fiducial;
+mod mains;
 pub mod non_fiducial;
 // For `ecg-models` alone, and free to change.
 #[doc(hidden)]

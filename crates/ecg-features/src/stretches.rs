@@ -1,6 +1,7 @@
-//! The parts of a signal that can be filtered: no gaps, no flat lines, no huge artefacts.
+//! The parts of a signal that can be filtered: no gaps, no flat lines, no huge artefacts, and no strong hum.
 
 use crate::Refusal;
+use crate::mains::HumRemover;
 use ecg_dsp::{Sample, Signal, precompiled, stats};
 use std::borrow::Cow;
 use std::ops::Range;
@@ -32,12 +33,13 @@ pub(crate) struct Stretch<'a, T: Sample> {
 /// The ranges of samples that the rest of this crate works on.
 ///
 /// Left out are missing samples, flat lines of 1.5 s or more (0.5 s at either end), artefacts ten times the
-/// usual height, and what remains between them if shorter than 1.5 s. Faults of up to 50 ms are bridged.
+/// usual height, and what remains between them if shorter than 1.5 s. Faults of up to 50 ms are bridged. Strong mains
+/// hum is subtracted first, and a part that has nothing else is left out too.
 ///
 /// # Errors
 ///
-/// If the rate is not from 60 Hz to 100 kHz, or the signal is flat or missing throughout, or has no unbroken stretch of
-/// 1.5 s.
+/// If the rate is not from 60 Hz to 100 kHz, or the signal is flat, missing or mains hum throughout, or has no unbroken
+/// stretch of 1.5 s.
 pub fn usable_ranges<T: Sample>(signal: &Signal<T>) -> Result<Vec<Range<usize>>, Refusal> {
     let mut finder = StretchFinder::default();
     finder.find(signal.samples(), signal.rate()).map(|()| finder.found)
@@ -49,13 +51,21 @@ pub(crate) fn stretches<T: Sample>(x: &[T], rate: f64) -> Result<Vec<Stretch<'_,
     finder.find(x, rate)?;
     let stretch = |range: &Range<usize>| {
         let mut mended = Vec::new();
-        let samples = match finder.bridge(x, range, &mut mended) {
+        let samples = match finder.mend(x, range, &mut mended) {
             true => Cow::Owned(mended),
             false => Cow::Borrowed(&x[range.clone()]),
         };
         Stretch { start: range.start, samples }
     };
     Ok(finder.found.iter().map(stretch).collect())
+}
+
+/// The samples without strong mains hum, and NaN where they have nothing else. For a lead whose stretches are another's.
+pub(crate) fn without_hum<T: Sample>(x: &[T], rate: f64) -> Cow<'_, [T]> {
+    let mut finder = StretchFinder::default();
+    finder.measure_blocks(x, (BLOCK * rate).round() as usize);
+    finder.remove_hum(x, rate);
+    finder.hum.cleaned().map_or(Cow::Borrowed(x), |cleaned| cleaned.iter().map(|&x| T::of(x)).collect())
 }
 
 pub(crate) fn check_rate(rate: f64) -> Result<(), Refusal> {
@@ -70,6 +80,7 @@ pub(crate) struct StretchFinder {
     faults: Vec<Range<usize>>,
     blocks: Vec<Block>,
     nearby: Vec<f64>,
+    hum: HumRemover,
 }
 
 #[derive(Debug, Clone)]
@@ -87,6 +98,7 @@ impl StretchFinder {
         self.blocks.reserve(blocks);
         self.faults.reserve(len / 2 + blocks);
         self.nearby.reserve((BLOCK * rate) as usize + 1);
+        self.hum.reserve(len, rate);
     }
 
     pub fn find<T: Sample>(&mut self, x: &[T], rate: f64) -> Result<(), Refusal> {
@@ -101,6 +113,30 @@ impl StretchFinder {
         let count = |seconds: f64| (seconds * rate).round() as usize;
         self.faults.clear();
         flat_runs(x, count(MIN_FLAT), count(MIN_PADDING), &mut self.faults);
+        self.measure_blocks(x, count(BLOCK));
+        self.remove_hum(x, rate);
+        let hum = std::mem::take(&mut self.hum);
+        let outcome = match hum.cleaned() {
+            Some(cleaned) => {
+                self.measure_blocks(cleaned, count(BLOCK));
+                self.split(cleaned, rate).map_err(|refusal| match refusal {
+                    Refusal::Flat => Refusal::NotEcg("it is only mains hum, as from a loose electrode"),
+                    refusal => refusal,
+                })
+            }
+            None => self.split(x, rate),
+        };
+        self.hum = hum;
+        outcome
+    }
+
+    fn remove_hum<T: Sample>(&mut self, x: &[T], rate: f64) {
+        self.hum.remove(x, rate, self.blocks.iter().map(|block| (block.range.clone(), block.height)));
+    }
+
+    /// Finds the stretches of a signal whose flat runs and blocks are known.
+    fn split<T: Sample>(&mut self, x: &[T], rate: f64) -> Result<(), Refusal> {
+        let count = |seconds: f64| (seconds * rate).round() as usize;
         self.add_artefacts(x, count(BLOCK));
         let Self { found, faults, .. } = self;
         faults.sort_unstable_by_key(|fault| fault.start);
@@ -138,17 +174,23 @@ impl StretchFinder {
         })
     }
 
-    /// If a stretch that was found has faults, puts its samples into `mended` with a straight line across each.
-    pub fn bridge<T: Sample>(&self, x: &[T], stretch: &Range<usize>, mended: &mut Vec<T>) -> bool {
+    /// If a stretch that was found has hum or faults, puts its samples into `mended`, without the one and with a straight
+    /// line across each of the others.
+    pub fn mend<T: Sample>(&self, x: &[T], stretch: &Range<usize>, mended: &mut Vec<T>) -> bool {
         let later = &self.faults[self.faults.partition_point(|fault| fault.end <= stretch.start)..];
         let faults = &later[..later.partition_point(|fault| fault.start < stretch.end)];
-        if faults.is_empty() {
+        let cleaned = self.hum.cleaned();
+        if faults.is_empty() && cleaned.is_none() {
             return false;
         }
         mended.clear();
-        mended.extend_from_slice(&x[stretch.clone()]);
+        match cleaned {
+            Some(cleaned) => mended.extend(cleaned[stretch.clone()].iter().map(|&x| T::of(x))),
+            None => mended.extend_from_slice(&x[stretch.clone()]),
+        }
+        let at = |i: usize| cleaned.map_or(x[i], |cleaned| T::of(cleaned[i]));
         for fault in faults {
-            let (before, after) = (x[fault.start - 1], x[fault.end]);
+            let (before, after) = (at(fault.start - 1), at(fault.end));
             for (step, i) in fault.clone().enumerate().filter(|(_, i)| stretch.contains(i)) {
                 let share = T::of((step + 1) as f64 / (fault.len() + 1) as f64);
                 mended[i - stretch.start] = before + (after - before) * share;
@@ -157,9 +199,9 @@ impl StretchFinder {
         true
     }
 
-    /// Adds to the flat runs those runs of samples that are not finite or lie far outside their neighbourhood.
-    fn add_artefacts<T: Sample>(&mut self, x: &[T], block: usize) {
-        let Self { faults, blocks, nearby, .. } = self;
+    /// Cuts what lies between the flat runs into blocks of `block` samples.
+    fn measure_blocks<T: Sample>(&mut self, x: &[T], block: usize) {
+        let Self { faults, blocks, .. } = self;
         let starts = [0].into_iter().chain(faults.iter().map(|run| run.end));
         let ends = faults.iter().map(|run| run.start).chain([x.len()]);
         let ranges = starts
@@ -170,7 +212,11 @@ impl StretchFinder {
             let ((low, high), mean) = stats::range_and_mean(&x[range.clone()]);
             Block { height: (high - low).widen(), mean: mean.widen(), range }
         }));
+    }
 
+    /// Adds to the flat runs those runs of samples that are not finite or lie far outside their neighbourhood.
+    fn add_artefacts<T: Sample>(&mut self, x: &[T], block: usize) {
+        let Self { faults, blocks, nearby, .. } = self;
         for (index, &Block { ref range, height, mean }) in blocks.iter().enumerate() {
             let around = &blocks[index.saturating_sub(NEIGHBOURS)..blocks.len().min(index + NEIGHBOURS + 1)];
             let dwarfed = around.iter().filter(|other| other.height * MAX_HEIGHT < height).count();

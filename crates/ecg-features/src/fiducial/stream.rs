@@ -202,7 +202,7 @@ impl BeatStream {
         let mut outcome = Err(self.stretches.find(window, rate).err().unwrap_or(Refusal::Interrupted));
         self.since_template.steps += 1;
         for stretch in &self.stretches.found {
-            let is_mended = self.stretches.bridge(window, stretch, &mut self.mended);
+            let is_mended = self.stretches.mend(window, stretch, &mut self.mended);
             let samples = if is_mended { &self.mended } else { &window[stretch.clone()] };
             let chain = self.detector.find(samples);
             // A beat that the last look passed over still counts, if it is only just late.

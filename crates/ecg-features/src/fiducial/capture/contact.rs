@@ -1,6 +1,7 @@
 //! Where the present touch began. Whatever came before it may be another person's.
 
 use crate::fiducial::window::Window;
+use crate::mains::MAINS;
 use crate::stretches::MIN_FLAT;
 use ecg_dsp::stats;
 use std::f64::consts::TAU;
@@ -18,9 +19,7 @@ const PAUSE_INTERVALS: f64 = 2.5;
 const MIN_PAUSE: f64 = 2.0;
 /// Seconds on each side of an R peak that belong to its beat.
 const HALF_BEAT: f64 = 0.4;
-/// The frequencies of the mains, in hertz.
-const MAINS: [f64; 2] = [50.0, 60.0];
-/// Seconds that hold whole cycles of both, and in which a grid's drift does not show.
+/// Seconds that hold whole cycles of either mains, and in which a grid's drift does not show.
 const HUM_BLOCK: f64 = 0.2;
 /// A signal is hum if the mains has this share of its power. In fewer seconds, it may be a baseline between two beats.
 const HUM_SHARE: f64 = 0.9;

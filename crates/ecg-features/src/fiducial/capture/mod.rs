@@ -245,7 +245,7 @@ impl Capture {
         let held = self.window.len() as f64 / self.window.rate;
         self.status = match &self.gathered {
             Ok(_) => CaptureStatus::KeepStill,
-            Err(_) if contact::is_hum(&self.window) => CaptureStatus::NoContact,
+            Err(_) if !look.has_beats && contact::is_hum(&self.window) => CaptureStatus::NoContact,
             Err(_) if look.has_beats && held < SETTLING => CaptureStatus::KeepStill,
             Err(Refusal::TooShort { .. }) if held < SETTLING => CaptureStatus::KeepStill,
             Err(Refusal::TooFewBeats { .. }) if look.has_beats || held < SETTLING => CaptureStatus::KeepStill,

@@ -4,7 +4,7 @@ use super::polarity::{CORE, upright_centre};
 use super::{BeatTemplate, TemplateMaker, checked_beat};
 use crate::Refusal;
 use crate::fiducial::Examined;
-use crate::stretches::Stretch;
+use crate::stretches::{Stretch, without_hum};
 use ecg_dsp::lead_name::{self, INDEPENDENT, LIMB};
 use ecg_dsp::ndarray::Array2;
 use ecg_dsp::{DspError, Leads, Sample, Signal, interpolate, stats};
@@ -227,7 +227,10 @@ impl<'a, T: Sample> Averaging<'a, T> {
             (self.guide.samples.map(|x| (gain * f64::from(x)) as f32), self.guide.quality)
         } else {
             let part = |stretch: &Stretch<T>| {
-                without_gaps(&signal.samples()[stretch.start..][..stretch.samples.len()])
+                without_gaps(without_hum(
+                    &signal.samples()[stretch.start..][..stretch.samples.len()],
+                    signal.rate(),
+                ))
             };
             self.maker.other_lead(self.examined.stretches().iter().map(part))
         };
@@ -238,9 +241,9 @@ impl<'a, T: Sample> Averaging<'a, T> {
 }
 
 /// Holds the last value through each gap. The beats that this spoils are far from the others, and are dropped.
-fn without_gaps<T: Sample>(samples: &[T]) -> Cow<'_, [T]> {
-    if stats::mean(samples).is_finite() {
-        return Cow::Borrowed(samples);
+fn without_gaps<T: Sample>(samples: Cow<'_, [T]>) -> Cow<'_, [T]> {
+    if stats::mean(&samples).is_finite() {
+        return samples;
     }
     let mut last = samples.iter().copied().find(|x| x.is_finite()).unwrap_or(T::zero());
     let hold = |&x: &T| {
