@@ -11,7 +11,10 @@ const SPACING: f64 = 0.15;
 const PROBES: usize = 4;
 /// Hum is strong from this share of a block's height, both from peak to peak. The filters of the detector and of the
 /// template cope with less.
-const STRONG: f64 = 0.15;
+const STRONG: f64 = 0.4;
+/// Below this rate, in hertz, the hum or its second harmonic folds into their band, and less of it is strong.
+const FOLDING_RATE: f64 = 170.0;
+const STRONG_IF_FOLDED: f64 = 0.15;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Probe {
@@ -44,9 +47,10 @@ impl Probe {
         if block.len() < (PROBES - 1) * self.spacing + self.taps.len() {
             return false;
         }
+        let strong = if self.rate < FOLDING_RATE { STRONG_IF_FOLDED } else { STRONG };
         let is_quiet = |probe: &usize| {
             let [a, b, c, d] = self.sums(&block[probe * self.spacing..]).map(|sum| sum / height);
-            let is_strong = (a * a + b * b).max(c * c + d * d) >= STRONG * STRONG;
+            let is_strong = (a * a + b * b).max(c * c + d * d) >= strong * strong;
             !is_strong
         };
         (0..PROBES).filter(is_quiet).nth(1).is_none()
