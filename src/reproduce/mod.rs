@@ -5,6 +5,7 @@ mod classical;
 mod decisions;
 mod leads;
 mod movement;
+mod mains;
 mod networks;
 mod populations;
 mod replays;
@@ -146,6 +147,7 @@ impl Study {
             movement::studies,
             wearings::studies,
             capture::studies,
+            mains::studies,
             leads::studies,
             replays::studies,
             networks::studies,
