@@ -4,7 +4,7 @@
 //! rest of the signal is there. So it bridges QRS complexes and artefacts, and takes next to nothing out of them, even
 //! where a harmonic folds into their band.
 
-use super::carrier::{alias, carrier};
+use super::carrier::{MAINS, alias, carrier};
 use super::frequency;
 use super::least_squares::LeastSquares;
 use ecg_dsp::stats;
@@ -22,6 +22,10 @@ const MIN_GAIN: f64 = 0.1;
 const WANDER: f64 = 0.7;
 /// One that folds under this many has one term, since a freer envelope would follow the P and T waves.
 const SLOW: f64 = 12.0;
+/// The second harmonic's cosine and sine follow the fundamental's columns.
+const SECOND_HARMONIC: std::ops::Range<usize> = 2 * FUNDAMENTAL_TERMS..2 * FUNDAMENTAL_TERMS + 2;
+/// Where that harmonic is slow, it is averaged over about this many frames.
+pub(super) const AVERAGED_FRAMES: usize = 16;
 /// Within so many hertz of half the rate, the fundamental overlaps its mirror image, and its phase cannot be read.
 const MIRROR: f64 = 1.5;
 /// The slope is a difference over at most these seconds, which is less than a cycle of the highest harmonic.
@@ -43,14 +47,31 @@ pub(super) struct Fitter {
     design: Vec<f64>,
     energies: Vec<f64>,
     sorted: Vec<f64>,
+    /// A slow second harmonic's mean size and phase beside the fundamental, and the frames that gave it.
+    second_harmonic: [f64; 2],
+    frames: usize,
+}
+
+fn is_slow(hertz: f64, rate: f64) -> bool {
+    (WANDER..SLOW).contains(&alias(hertz, rate))
+}
+
+/// Whether a rate folds the second harmonic among the P and T waves, so that a fit gains from earlier frames.
+pub(super) fn needs_earlier_frames(rate: f64) -> bool {
+    MAINS.into_iter().any(|hertz| is_slow(2.0 * hertz, rate))
 }
 
 impl Fitter {
     /// Makes room for any frame of up to `len` samples.
     pub fn reserve(&mut self, len: usize) {
-        let Self { slope, hum, weights, target, basis, design, energies, sorted } = self;
+        let Self { slope, hum, weights, target, basis, design, energies, sorted, .. } = self;
         [slope, hum, weights, target, energies, sorted].into_iter().for_each(|buffer| buffer.reserve(len));
         [basis, design].into_iter().for_each(|buffer| buffer.reserve(COLUMNS * len));
+    }
+
+    /// The next frame does not continue the last.
+    pub fn forget_frames(&mut self) {
+        self.frames = 0;
     }
 
     /// The hum at each sample of the frame, if it has any.
@@ -67,18 +88,34 @@ impl Fitter {
         self.weigh(lag, tile);
         let hertz = frequency::of_hum(&self.target, &self.weights, rate)?;
         self.fill_basis(hertz, rate, None);
-        let mut coefficients = self.solve(2 * FUNDAMENTAL_TERMS, lag);
+        let mut coefficients = self.solve(2 * FUNDAMENTAL_TERMS, 2 * FUNDAMENTAL_TERMS, lag);
         let has_phase = rate / 2.0 - alias(hertz, rate) >= MIRROR;
+        let is_averaged = has_phase && needs_earlier_frames(rate) && is_slow(2.0 * hertz, rate);
+        let always_kept = if is_averaged { SECOND_HARMONIC.end } else { SECOND_HARMONIC.start };
         // Each round uncovers more of the beats, for the next to avoid.
         for _ in 0..2 {
             self.weigh(lag, tile);
             if has_phase {
                 self.fill_basis(hertz, rate, Some(&coefficients));
             }
-            coefficients = self.solve(COLUMNS, lag);
+            coefficients = self.solve(COLUMNS, always_kept, lag);
+        }
+        if is_averaged {
+            self.average_second_harmonic(&coefficients[SECOND_HARMONIC]);
         }
         self.hum.iter_mut().for_each(|x| *x *= height);
         stats::mean(&self.hum).is_finite().then_some(&self.hum)
+    }
+
+    /// One frame's slow harmonic is partly the heart's own waves. Those change from frame to frame, while the harmonic
+    /// keeps its size and phase beside the fundamental. So the mean of the frames takes the place of this one's `own`.
+    fn average_second_harmonic(&mut self, own: &[f64]) {
+        self.frames = AVERAGED_FRAMES.min(self.frames + 1);
+        let columns = self.basis.chunks_exact(self.hum.len()).skip(SECOND_HARMONIC.start);
+        for ((mean, own), column) in self.second_harmonic.iter_mut().zip(own).zip(columns) {
+            *mean = if self.frames == 1 { *own } else { *mean + (own - *mean) / self.frames as f64 };
+            self.hum.iter_mut().zip(column).for_each(|(hum, x)| *hum += (*mean - own) * x);
+        }
     }
 
     /// Weighs each slope by the inverse of the energy that the hum so far leaves around it.
@@ -140,8 +177,9 @@ impl Fitter {
         }
     }
 
-    /// Fits the hum with at most the first so many `columns`, and returns their coefficients.
-    fn solve(&mut self, columns: usize, lag: usize) -> [f64; COLUMNS] {
+    /// Fits the hum with at most the first so many `columns`, and returns their coefficients. The first so many are
+    /// `always_kept`, and the others if they explain enough.
+    fn solve(&mut self, columns: usize, always_kept: usize, lag: usize) -> [f64; COLUMNS] {
         let Self { hum, weights, target, basis, design, .. } = self;
         let basis = basis.chunks_exact(hum.len()).take(columns);
         design.clear();
@@ -153,7 +191,7 @@ impl Fitter {
         let left = stats::dot(target, target) - explained.iter().sum::<f64>();
         let gain = |column: usize| explained[column] + explained[column ^ 1];
         let solution =
-            equations.solve(|column| column < 2 * FUNDAMENTAL_TERMS || gain(column) > MIN_GAIN * left);
+            equations.solve(|column| column < always_kept || gain(column) > MIN_GAIN * left);
         hum.fill(0.0);
         for (column, coefficient) in basis.zip(solution.coefficients).filter(|(_, x)| *x != 0.0) {
             hum.iter_mut().zip(column).for_each(|(hum, x)| *hum += coefficient * x);

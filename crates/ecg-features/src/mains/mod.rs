@@ -106,6 +106,13 @@ impl HumRemover {
         for part in parts.filter(|part| part.len() as f64 >= MIN_PART * rate) {
             let hops = ((part.len() as f64 / (HOP * rate)).round() as usize).max(2);
             let border = |hop: usize| part.start + (part.len() as u64 * hop as u64 / hops as u64) as usize;
+            fitter.forget_frames();
+            if fit::needs_earlier_frames(rate) {
+                // The first frames have none before them, so they are gone through twice.
+                for hop in (0..hops - 1).take(fit::AVERAGED_FRAMES) {
+                    fitter.fit(&recorded[border(hop)..border(hop + 2)], rate);
+                }
+            }
             for hop in 0..hops - 1 {
                 let (frame, middle) = (border(hop)..border(hop + 2), border(hop + 1) - border(hop));
                 let (recorded, cleaned) = (&recorded[frame.clone()], &mut cleaned[frame]);
