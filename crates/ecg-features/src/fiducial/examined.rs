@@ -10,7 +10,8 @@ use std::sync::OnceLock;
 /// The sample of each R peak, in order, where the signal is an ECG.
 ///
 /// It works from 60 Hz up and to 300 beats a minute, whatever the gain, offset and polarity, in time linear in the
-/// signal's length. Pacing spikes are not counted. Noise gives no beats; [`Examined`] also tells where that is, and has
+/// signal's length. Pacing spikes are not counted. Noise, a pulse wave and test signals give no beats;
+/// [`Examined`] also tells where that is, and has
 /// the most beat-like peaks in it.
 ///
 /// # Errors

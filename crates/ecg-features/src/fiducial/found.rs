@@ -1,17 +1,21 @@
 //! A recording's beats, and where it has none.
 
-use super::beats::{Chain, Detector};
+use super::beats::{Chain, Detector, typical_interval};
 use crate::stretches::Stretch;
-use ecg_dsp::{Sample, stats};
+use ecg_dsp::Sample;
 use std::ops::Range;
 
 /// Seconds within which the peaks that two windows find are one beat.
 const SAME_BEAT: f64 = 0.15;
 
 /// Beats a minute, from the median interval of `beats` sampled at `rate`. `None` for fewer than two beats.
+///
+/// Where short and long intervals take turns, as in bigeminy or trigeminy, it is the median of each turn's mean.
+/// [`Beats::heart_rate`] also knows the gaps in a recording, and leaves them out.
 pub fn heart_rate(beats: &[usize], rate: f64) -> Option<f64> {
-    let mut intervals: Vec<f64> = beats.windows(2).map(|pair| pair[1].abs_diff(pair[0]) as f64).collect();
-    Some(60.0 * rate / stats::median(&mut intervals)).filter(|rate| rate.is_finite())
+    let mut intervals: Vec<f64> =
+        beats.windows(2).map(|pair| pair[1].abs_diff(pair[0]) as f64 / rate).collect();
+    Some(60.0 / typical_interval(&mut intervals)).filter(|rate| rate.is_finite())
 }
 
 /// A recording's beats, with the parts that were left out. All positions are samples.
@@ -92,12 +96,27 @@ impl Beats {
         &self.candidates
     }
 
-    /// Beats a minute, from the median interval.
+    /// The [`heart_rate`], without the intervals across a part that was left out. A template has the same.
     pub fn heart_rate(&self) -> Option<f64> {
-        heart_rate(&self.peaks, self.rate)
+        self.interval().map(|interval| 60.0 / interval)
     }
 
-    /// The parts that have a signal, but no heartbeat to be seen in it: noise, hum or fibrillation.
+    /// The typical interval in seconds.
+    pub(super) fn interval(&self) -> Option<f64> {
+        let faults = self.faults();
+        let is_unbroken = |pair: &&[usize]| {
+            [&faults, &self.without_ecg].iter().all(|parts| {
+                let next = parts.get(parts.partition_point(|part| part.end <= pair[0]));
+                next.is_none_or(|part| part.start > pair[1])
+            })
+        };
+        let seconds = |pair: &[usize]| (pair[1] - pair[0]) as f64 / self.rate;
+        let mut intervals = Vec::from_iter(self.peaks.windows(2).filter(is_unbroken).map(seconds));
+        Some(typical_interval(&mut intervals)).filter(|&interval| interval > 0.0)
+    }
+
+    /// The parts that have a signal, but no heartbeat to be seen in it: noise, hum, fibrillation, a pulse wave or a
+    /// test signal.
     pub fn without_ecg(&self) -> &[Range<usize>] {
         &self.without_ecg
     }

@@ -99,6 +99,10 @@ impl Gate {
         &self.is_ecg
     }
 
+    pub fn is_ecg_mut(&mut self) -> &mut [bool] {
+        &mut self.is_ecg
+    }
+
     /// The Viterbi algorithm, for two states. `chain` holds indices of `candidates`.
     pub fn judge(&mut self, candidates: &[Candidate], chain: &[usize], rate: f32) {
         self.advantages.clear();

@@ -5,14 +5,18 @@
 //!    rhythm. There is such a chain in any signal.
 //! 3. Each is moved to its [`peak`] in the input. If some of those are pacing [`spikes`], all this is done again
 //!    without them.
-//! 4. The [`gate`] tells which runs of the chain are an ECG.
+//! 4. The [`gate`] tells which runs of the chain are an ECG, and those that repeat another [`shape`] are struck out.
 
 mod candidates;
 mod chain;
 mod envelope;
 mod gate;
+mod interval;
 mod peak;
+mod shape;
 mod spikes;
+
+pub(crate) use interval::typical_interval;
 
 use crate::Refusal;
 use ecg_dsp::{Sample, precompiled};
@@ -96,6 +100,7 @@ impl Detector {
         let candidates = self.chooser.choose(&self.envelope, &mut self.peaks);
         self.gate.judge(candidates, &self.peaks, self.envelope.rate);
         self.peaks.iter_mut().for_each(|peak| *peak = candidates[*peak].position);
+        shape::strike_out(&self.envelope, &self.peaks, self.gate.is_ecg_mut());
         peak::locate(samples, &self.envelope, &mut self.peaks, &mut self.deflections);
     }
 }
