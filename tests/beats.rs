@@ -1,7 +1,7 @@
 //! Beat detection and quality against the databases' own labels.
 
 use ecg_biometrics::eval::EventScore;
-use ecg_biometrics::features::fiducial::{Examined, quality};
+use ecg_biometrics::features::fiducial::Examined;
 use ecg_biometrics::io::wfdb;
 use ecg_biometrics::prelude::*;
 use std::path::PathBuf;
@@ -58,7 +58,7 @@ fn real_muscle_noise_and_wander_are_refused() {
     for (name, most) in [("ma", 0), ("bw", 2), ("em", 36)] {
         let noise = ecg_biometrics::read(data().join("nstdb").join(name)).unwrap();
         let window = |i: i32| noise.between(15.0 * f64::from(i), 15.0 * f64::from(i + 1)).unwrap();
-        let accepted = (0..120).filter(|&i| quality(&window(i)) >= BeatTemplate::MIN_QUALITY).count();
+        let accepted = (0..120).filter(|&i| BeatTemplate::from_signal(&window(i)).is_ok()).count();
         println!("{name}: {accepted} of 120 windows accepted");
         assert!(accepted <= most);
     }

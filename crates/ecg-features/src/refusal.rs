@@ -36,7 +36,7 @@ pub enum Refusal {
     /// The signal lacks this mark of a heartbeat.
     #[error("not an ECG: {0}; check the lead and the rate")]
     NotEcg(&'static str),
-    /// The beats are too unlike each other.
+    /// The beats are too unlike each other, and their QRS complexes and rhythm do not make up for it.
     #[error(
         "too noisy, or not an ECG: quality {quality:.2}, and {needed:.2} is needed; record again, keeping still"
     )]
@@ -44,7 +44,7 @@ pub enum Refusal {
     Noisy {
         /// The signal's quality.
         quality: f64,
-        /// The least that is accepted.
+        /// The least that would have been accepted.
         needed: f64,
     },
     /// No window meets a model's rules of admission.

@@ -1,7 +1,7 @@
 //! Beats where there is an ECG, and only there.
 
 use ecg_dsp::Signal;
-use ecg_features::fiducial::{BeatFinder, Examined, detect_beats};
+use ecg_features::fiducial::{BeatFinder, BeatStream, Examined, StreamEvent, detect_beats, heart_rate};
 use ecg_io::Simulation;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -93,4 +93,66 @@ fn a_long_recording_has_the_same_beats_whole_and_in_any_chunks() {
         found.len() == truth.len()
             && found.iter().zip(truth).all(|(found, truth)| found.abs_diff(truth) <= 5)
     );
+}
+
+/// 30 s at 250 Hz of Gaussian waves, each with its delay, width and height, after each of these `intervals` in turn.
+fn waves_after(intervals: &[f64], waves: &[(f64, f64, f64)]) -> Vec<f64> {
+    let times =
+        intervals.iter().cycle().scan(0.0, |time, interval| Some(std::mem::replace(time, *time + interval)));
+    let times = Vec::from_iter(times.take_while(|&time| time < 31.0));
+    let beat = |time: f64| -> f64 {
+        waves.iter().map(|(delay, width, height)| height * (-((time - delay) / width).powi(2)).exp()).sum()
+    };
+    let at =
+        |(i, noise)| noise + times.iter().map(|time| beat(f64::from(i) / 250.0 + 0.2 - time)).sum::<f64>();
+    (0..).zip(noise(7500, 0.005)).map(at).collect()
+}
+
+const HEARTBEAT: [(f64, f64, f64); 4] =
+    [(-0.15, 0.03, 0.12), (0.0, 0.014, 1.0), (0.03, 0.012, -0.2), (0.24, 0.06, 0.3)];
+
+#[test]
+fn early_beats_in_a_pattern_give_one_heart_rate_everywhere() {
+    for intervals in [&[0.8][..], &[0.48, 1.12], &[0.9, 0.5, 1.0], &[0.88, 0.88, 0.5, 0.94]] {
+        let signal = Signal::new(waves_after(intervals, &HEARTBEAT), 250.0).unwrap();
+        let examined = Examined::new(&signal).unwrap();
+        let rate = examined.beats().heart_rate().unwrap();
+        assert!((rate - 75.0).abs() < 0.5, "{intervals:?}: {rate}");
+        assert_eq!(heart_rate(examined.beats().peaks(), 250.0), Some(rate));
+        assert_eq!(examined.template().unwrap().heart_rate(), rate);
+    }
+}
+
+#[test]
+fn a_rhythm_without_a_pattern_keeps_its_median() {
+    assert_eq!(heart_rate(&[0, 100, 200, 260, 400, 500, 700, 800, 900], 100.0), Some(60.0));
+    assert_eq!(
+        (heart_rate(&[], 100.0), heart_rate(&[5], 100.0), heart_rate(&[5, 5], 100.0)),
+        (None, None, None)
+    );
+}
+
+#[test]
+fn gaps_are_no_intervals() {
+    // Two beats in every five seconds, so that every second interval is a gap.
+    let mut samples = waves_after(&[1.25], &HEARTBEAT);
+    samples.chunks_mut(1250).for_each(|part| part[..500].fill(f64::NAN));
+    samples.chunks_mut(1250).for_each(|part| part[1100..].fill(f64::NAN));
+    let beats = Examined::new(&Signal::new(samples, 250.0).unwrap()).unwrap().into_beats();
+    assert!((beats.heart_rate().unwrap() - 48.0).abs() < 0.5, "{beats:?}");
+}
+
+#[test]
+fn a_pulse_wave_has_no_beats_whole_or_live() {
+    for interval in [0.6, 0.8, 1.2] {
+        let samples = waves_after(&[interval], &[(0.0, 0.1, 1.0), (0.28, 0.12, 0.4)]);
+        let signal = Signal::new(&samples[..], 250.0).unwrap();
+        let examined = Examined::new(&signal).unwrap();
+        assert!(examined.template().is_err() && examined.beats().peaks().is_empty(), "{interval} s");
+        let mut stream = BeatStream::new(250.0).unwrap();
+        let mut beats = 0;
+        // A stream reports its first second before it has seen a shape repeat.
+        stream.push(&samples, |event| beats += usize::from(matches!(event, StreamEvent::Beat(250..))));
+        assert_eq!(beats, 0, "{interval} s");
+    }
 }

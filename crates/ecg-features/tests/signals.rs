@@ -103,6 +103,20 @@ fn faults_leave_the_template_as_it_was() {
 }
 
 #[test]
+fn a_steady_heart_under_slow_noise_gives_its_template_though_single_beats_are_unlike() {
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(2);
+    for person in 0..10 {
+        let clean = Simulation::person(person).heart_rate(100.0).rate(250.0).record().unwrap().into_signal();
+        let white = Vec::from_iter(clean.samples().iter().map(|_| random.sample(rand_distr::StandardNormal)));
+        let motion: Vec<f64> = Filter::butterworth(4, Band::Pass(1.0, 4.0), 250.0).unwrap().causal(&white);
+        let gain = 1.6 * stats::deviation(clean.samples()) / stats::deviation(&motion);
+        let moving = changed(&clean, |i, x| x + gain * motion[i]);
+        assert!(quality(&moving) < BeatTemplate::MIN_QUALITY, "person {person}: {}", quality(&moving));
+        assert!(likeness(&clean, &moving) > 0.75, "person {person}: {}", likeness(&clean, &moving));
+    }
+}
+
+#[test]
 fn a_tail_of_huge_values_and_zeros_is_left_out() {
     let clean = Simulation::person(2).rate(250.0).duration(30.0).record().unwrap().into_signal();
     let tailed = changed(&clean, |i, x| match i {
@@ -154,8 +168,11 @@ fn test_tones_are_not_an_ecg() {
     for (index, shape) in shapes.into_iter().enumerate() {
         for frequency in [0.3, 0.5, 1.0, 1.2, 1.7, 2.0, 2.5, 3.0, 4.0, 5.0, 7.0, 10.0, 17.0, 50.0, 60.0] {
             let tone: Vec<f64> = (0..7500).map(|i| shape(f64::from(i) / 500.0 * frequency)).collect();
-            let template = BeatTemplate::from_signal(&Signal::new(tone, 500.0).unwrap());
-            assert!(template.is_err(), "shape {index} at {frequency} Hz");
+            let tone = Signal::new(tone, 500.0).unwrap();
+            assert!(BeatTemplate::from_signal(&tone).is_err(), "shape {index} at {frequency} Hz");
+            // Bare pulses pass for QRS complexes.
+            let beats = detect_beats(&tone).unwrap_or_default();
+            assert!(beats.is_empty() || frequency > 4.0 || index > 3, "shape {index} at {frequency} Hz");
         }
     }
 }
@@ -192,6 +209,6 @@ fn any_samples_give_ordered_beats_or_a_refusal() {
                 beats.is_sorted_by(|a, b| a < b) && beats.iter().all(|&beat| beat < signal.samples().len())
             );
         }
-        assert!(quality(&signal) < BeatTemplate::MIN_QUALITY);
+        assert!(quality(&signal) < BeatTemplate::MIN_QUALITY && BeatTemplate::from_signal(&signal).is_err());
     }
 }

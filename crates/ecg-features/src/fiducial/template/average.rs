@@ -1,6 +1,7 @@
 //! Aligning and averaging beats.
 
 use super::BeatTemplate;
+use super::motion::{BandAverager, Wave, fast_part};
 use super::polarity::{CORE, QRS, upright_centre};
 use ecg_dsp::{interpolate, scale, stats};
 
@@ -9,6 +10,14 @@ const R: usize = BeatTemplate::R;
 /// The furthest that alignment moves a beat: from an S wave to its R wave.
 const MAX_SHIFT: usize = 14;
 const MAX_DISTANCE: f64 = 1.5;
+/// From this quality on, whole beats are weighed: weighing their bands takes longer and gains next to nothing.
+const CLEAN: f64 = 0.97;
+/// A noisy beat is dropped if its QRS complex is this many times the median distance from the others', and also this
+/// share of their size. It is then a false beat or an ectopic one.
+const MAX_QRS_DISTANCE: f64 = 2.0;
+const SAME_QRS: f64 = 0.4;
+/// The share of the beats that lie within the spread.
+const WITHIN_SPREAD: f64 = 0.75;
 /// Up to this many beats, sorting all their samples side by side is quicker than a selection for each sample.
 const FEW_BEATS: usize = 32;
 
@@ -59,6 +68,8 @@ pub(super) struct Average {
     pub samples: [f32; LEN],
     pub beats: usize,
     pub quality: f64,
+    /// For noisy beats: how far most QRS complexes are from the average of the others at most, as a share of its size.
+    pub qrs_spread: Option<f64>,
     /// What the signal was multiplied by to turn it upright.
     pub sign: f64,
     /// What it was divided by to get a height of one.
@@ -73,6 +84,7 @@ pub(super) struct Averager {
     beats: Vec<Beat>,
     spare: Vec<f64>,
     sorted_cores: Vec<Core>,
+    bands: BandAverager,
     /// Where R lay in every beat of the last [`typical_beat`](Self::typical_beat), dropped ones included.
     aligned: Vec<f64>,
 }
@@ -82,6 +94,7 @@ impl Averager {
         self.beats.reserve(beats);
         self.spare.reserve(beats);
         self.sorted_cores.reserve(beats.min(FEW_BEATS));
+        self.bands.reserve(beats);
         self.aligned.reserve(beats);
     }
 
@@ -123,31 +136,77 @@ impl Averager {
     pub fn typical_beat(
         &mut self,
         trace: &[f64],
-        peaks: impl Iterator<Item = usize>,
+        peaks: impl Iterator<Item = usize> + Clone,
         interval: f64,
     ) -> Average {
-        self.place(peaks.map(|peak| peak as f64));
+        self.place(peaks.clone().map(|peak| peak as f64));
         let mut qrs: Qrs =
             std::array::from_fn(|i| self.median(|beat| trace[beat.position as usize + QRS.start + i - R]));
         scale::centre(&mut qrs);
         self.beats.iter_mut().for_each(|beat| beat.position = aligned(trace, beat.position as usize, &qrs));
-        self.aligned.clear();
-        self.aligned.extend(self.beats.iter().map(|beat| beat.position));
-        let (sum, quality) = self.weigh(trace);
+        self.note_positions();
+        let (mut sum, quality) = self.weigh(trace);
+        let qrs_spread = (quality < CLEAN).then(|| self.match_complexes(trace, peaks, &sum));
+        if qrs_spread.is_some() {
+            sum = self.sum_by_bands(trace, &self.weighted_sum(trace));
+        }
 
         let (sign, shift) = upright_centre(&sum, interval);
         self.beats.iter_mut().for_each(|beat| beat.position += shift);
         self.aligned.iter_mut().for_each(|position| *position += shift);
-        let sum = self.weighted_sum(trace);
+        let sum = if qrs_spread.is_some() {
+            // This second round measures the noise against a better average. A third gains nothing.
+            self.sum_by_bands(trace, &std::array::from_fn(|i| interpolate::cubic(&sum, i as f64 + shift)))
+        } else {
+            self.weighted_sum(trace)
+        };
         let (low, high) = stats::range(&sum[CORE]);
         Average {
             samples: sum.map(|x| (sign * x / (high - low)) as f32),
             beats: self.beats.len(),
             quality: if high > low { quality.clamp(0.0, 1.0) } else { 0.0 },
+            qrs_spread,
             sign,
             shift,
             height: (high - low) / self.total_weight(),
         }
+    }
+
+    fn note_positions(&mut self) {
+        self.aligned.clear();
+        self.aligned.extend(self.beats.iter().map(|beat| beat.position));
+    }
+
+    /// Aligns all `peaks` anew by the fast part of the `rough` beat, which motion spoils least, and drops those with
+    /// another QRS complex. Returns the [spread](Average::qrs_spread).
+    fn match_complexes(&mut self, trace: &[f64], peaks: impl Iterator<Item = usize>, rough: &Wave) -> f64 {
+        let fast_qrs = |wave: &Wave| -> Qrs {
+            let fast = fast_part(wave);
+            std::array::from_fn(|i| fast[QRS.start + i])
+        };
+        // Filtering the pattern a second time stands for filtering the trace.
+        let mut pattern = fast_qrs(&fast_part(rough));
+        scale::centre(&mut pattern);
+        self.place(peaks.map(|peak| aligned(trace, peak, &pattern)));
+        self.note_positions();
+
+        let (sum, count) = (fast_qrs(&self.weighted_sum(trace)), self.beats.len() as f64);
+        for beat in &mut self.beats {
+            let own = fast_qrs(&beat.cut(trace, 0));
+            let others: Qrs = std::array::from_fn(|i| (sum[i] - own[i]) / (count - 1.0));
+            let difference: Qrs = std::array::from_fn(|i| own[i] - others[i]);
+            let share = stats::dot(&difference, &difference) / stats::dot(&others, &others);
+            beat.distance = share.sqrt().min(f64::MAX);
+        }
+        let limit = (MAX_QRS_DISTANCE * self.median(|beat| beat.distance)).max(SAME_QRS);
+        self.beats.retain(|beat| beat.distance <= limit);
+        stats::quantile(&mut self.spare, WITHIN_SPREAD)
+    }
+
+    /// A better [`weighted_sum`](Self::weighted_sum) of noisy beats than `rough`.
+    fn sum_by_bands(&mut self, trace: &[f64], rough: &Wave) -> Wave {
+        let (total_weight, beats) = (self.total_weight(), self.beats.iter().map(|beat| beat.cut(trace, 0)));
+        self.bands.refine(&rough.map(|x| x / total_weight), beats).map(|x| x * total_weight)
     }
 
     /// The average of another lead's `trace` at the beats of the last [`typical_beat`](Self::typical_beat), in that

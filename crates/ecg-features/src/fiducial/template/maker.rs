@@ -2,8 +2,9 @@
 
 use super::average::{Average, Averager, Core, Qrs, aligned, cut};
 use super::polarity::{CORE, QRS};
-use super::{BeatTemplate, measure, plausibility};
+use super::{BeatTemplate, measure, noise, plausibility};
 use crate::Refusal;
+use crate::fiducial::beats::typical_interval;
 use ecg_dsp::{Band, Boundary, Filter, Resampler, Sample, precompiled, scale, stats};
 
 const MIN_BEATS: usize = 3;
@@ -113,9 +114,15 @@ impl TemplateMaker {
 
     /// The template of the stretches added since the last call, and the sign that turned it upright.
     pub fn finish(&mut self) -> Result<(BeatTemplate, f64), Refusal> {
-        // Before the median, which reorders the intervals.
-        let is_steady = plausibility::is_steady(&self.intervals);
-        let (interval, found) = (stats::median(&mut self.intervals), self.peaks.len());
+        self.finish_at(None)
+    }
+
+    /// [`finish`](Self::finish), for a heart whose `interval` in seconds may be known better than these peaks tell it.
+    pub fn finish_at(&mut self, interval: Option<f64>) -> Result<(BeatTemplate, f64), Refusal> {
+        // Before the typical interval, which overwrites them.
+        let (is_steady, breaks) = (plausibility::is_steady(&self.intervals), noise::breaks(&self.intervals));
+        let interval = interval.unwrap_or_else(|| typical_interval(&mut self.intervals));
+        let found = self.peaks.len();
         let average = (found >= MIN_BEATS && !interval.is_nan()).then(|| {
             let peaks = self.peaks.iter().copied().step_by(found.div_ceil(MAX_BEATS));
             self.averager.typical_beat(&self.trace, peaks, interval)
@@ -128,11 +135,9 @@ impl TemplateMaker {
         self.peaks.clear();
         self.intervals.clear();
 
-        let Average { samples, beats, quality, sign, height, shift } =
-            average.ok_or(Refusal::TooFewBeats { found, needed: MIN_BEATS })?;
-        if quality < BeatTemplate::MIN_QUALITY || quality.is_nan() {
-            return Err(Refusal::Noisy { quality: quality.max(0.0), needed: BeatTemplate::MIN_QUALITY });
-        }
+        let average = average.ok_or(Refusal::TooFewBeats { found, needed: MIN_BEATS })?;
+        noise::check(&average, breaks)?;
+        let Average { samples, beats, quality, sign, height, shift, .. } = average;
         let template = BeatTemplate {
             rhythm,
             ..BeatTemplate::of_one_lead(samples, interval, beats, quality, Some(height))

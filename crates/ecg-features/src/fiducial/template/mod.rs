@@ -5,6 +5,8 @@ mod bytes;
 mod leads;
 mod maker;
 mod measure;
+mod motion;
+mod noise;
 mod plausibility;
 mod polarity;
 
@@ -22,7 +24,8 @@ use ecg_dsp::{DspError, Sample, Signal, interpolate};
 ///
 /// The signal is resampled to 250 Hz and filtered to 0.8-40 Hz without delay, with notches at 50 and 60 Hz.
 /// Its beats are aligned to a fraction of a sample. Those more than 1.5 times the median distance from the
-/// median beat are dropped and the rest averaged, the closer ones with more weight. The result is turned
+/// median beat are dropped and the rest averaged, the closer ones with more weight. Noisy beats are
+/// aligned by their QRS complexes alone, and weighed moment by moment in three bands. The result is turned
 /// upright, centred on R and scaled to a height of one. One that is made [from several leads](Self::from_leads)
 /// also holds the beat of each.
 ///
@@ -56,7 +59,8 @@ impl PartialEq for BeatTemplate {
 }
 
 /// How much a signal is like a clean ECG, from 0 to 1. It is 0 for what is flat, too short or not shaped like
-/// a heartbeat, and otherwise [`BeatTemplate::quality`], which a template needs [`BeatTemplate::MIN_QUALITY`] of.
+/// a heartbeat, and otherwise [`BeatTemplate::quality`]. To know whether a signal gives a template, make one: see
+/// [`BeatTemplate::MIN_QUALITY`].
 pub fn quality<T: Sample>(signal: &Signal<T>) -> f64 {
     BeatTemplate::from_signal(signal).as_ref().map_or_else(Refusal::quality, BeatTemplate::quality)
 }
@@ -94,7 +98,7 @@ impl<T: Sample> Examined<'_, T> {
     pub(super) fn template_by(&self, maker: &mut TemplateMaker) -> Result<(BeatTemplate, f64), Refusal> {
         let mut of_peaks = |peaks| {
             self.stretches_with(peaks).for_each(|(stretch, own)| maker.add(&stretch.samples, &own));
-            maker.finish()
+            maker.finish_at(self.beats().interval())
         };
         // The average sets odd peaks aside by itself, unless they are most of them.
         let (candidates, beats) = (self.beats().candidates(), self.beats().peaks());
@@ -127,7 +131,8 @@ impl BeatTemplate {
     pub const LEN: usize = 281;
     /// The sample at R.
     pub const R: usize = 100;
-    /// The lowest quality that is accepted.
+    /// The quality from which beats are not too noisy. Below it, their QRS complexes must be alike and come steadily,
+    /// as those of a moving person do.
     pub const MIN_QUALITY: f64 = 0.72;
 
     /// The template of a signal with at least three whole beats, or the reason that it has none.
@@ -233,7 +238,7 @@ impl BeatTemplate {
         interpolate::cubic(&self.samples, Self::R as f64 + time * Self::RATE)
     }
 
-    /// The median time between beats, in seconds.
+    /// The median time between beats, in seconds; see [`heart_rate`](super::heart_rate).
     pub fn interval(&self) -> f64 {
         self.interval
     }
@@ -248,7 +253,8 @@ impl BeatTemplate {
         self.beats
     }
 
-    /// The median correlation of an averaged beat with the average of the others, from 0 to 1.
+    /// The median correlation of a single beat with the average of the others, from 0 to 1. Beats that are far from the
+    /// median beat do not count.
     pub fn quality(&self) -> f64 {
         self.quality
     }

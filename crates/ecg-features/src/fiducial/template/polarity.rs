@@ -9,6 +9,9 @@ const R: usize = BeatTemplate::R;
 /// From P to T at a usual heart rate: the part by which beats are compared.
 pub(super) const CORE: Range<usize> = R - 56..R + 104;
 pub(super) const QRS: Range<usize> = R - 20..R + 20;
+/// Between these intervals in seconds, from 109 to 133 beats a minute, the T wave before moves into the place of P.
+const P_IS_HIDDEN: f64 = 0.45;
+const P_IS_CLEAR: f64 = 0.55;
 
 /// The centre of `weights`, which begin at sample `first`.
 fn centre_of(first: usize, weights: impl Iterator<Item = f64>) -> f64 {
@@ -37,8 +40,9 @@ pub(super) fn upright_centre(beat: &[f64; LEN], interval: f64) -> (f64, f64) {
     let t_end = centre + (100.0 * interval.clamp(0.35, 1.3).sqrt()) as usize;
     let (p, t) = (&beat[centre - 58..centre - 16], &beat[centre + 25..t_end]);
     let (low, high) = stats::range(&beat[qrs.clone()]);
+    let p_is_clear = ((interval - P_IS_HIDDEN) / (P_IS_CLEAR - P_IS_HIDDEN)).clamp(0.0, 1.0);
     // In the limb leads P is upright in nearly everyone, so it counts most for its size.
-    let upright = (low + high - 2.0 * baseline) + 1.5 * leaning(t) + 4.0 * leaning(p);
+    let upright = (low + high - 2.0 * baseline) + 1.5 * leaning(t) + 4.0 * p_is_clear * leaning(p);
     let sign = if upright < 0.0 { -1.0 } else { 1.0 };
     let pull = |x: &f64| (x - baseline).powi(4) * if sign * (x - baseline) > 0.0 { 1.0 } else { 0.002 };
     (sign, centre_of(qrs.start, beat[qrs].iter().map(pull)) - R as f64)
