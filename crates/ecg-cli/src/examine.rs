@@ -12,7 +12,7 @@ use std::ops::Range;
 use std::path::Path;
 
 /// A longer recording is read in chunks. This is 48 minutes at 360 Hz.
-const MAX_HELD: usize = 1 << 20;
+pub const MAX_HELD: usize = 1 << 20;
 /// The most parts of one kind that a warning names.
 const MAX_NAMED: usize = 8;
 

@@ -1,14 +1,20 @@
 //! `beats`.
 
-use crate::examine::{self, beats_in_chunks, examine, read_if_short};
+use crate::examine::{self, MAX_HELD, beats_in_chunks, examine, read_if_short};
 use crate::input::{Input, check_heart_rate, warn};
 use crate::output::{Output, Status, in_file};
 use anyhow::Result;
+use ecg_biometrics::features::Refusal;
 use ecg_biometrics::features::fiducial::{BeatWaves, Beats, Delineation};
 use ecg_biometrics::io::wfdb::{Annotation, write_annotations};
+use ecg_biometrics::prelude::*;
 use serde_json::{Value, json};
 use std::fmt::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+/// A recording of up to so many seconds is also judged by its template. In a longer one that would take several times
+/// as long as the beats do.
+const MAX_JUDGED: f64 = 120.0;
 
 /// The columns of `--waves`, each with its place among a beat's points.
 const WAVE_COLUMNS: [(&str, usize); 10] = [
@@ -84,13 +90,39 @@ fn find(
         let signal = examine::read(file, input)?.into_signal();
         let (examined, method) = (examine(file, &signal)?, Delineation::default());
         let waves = if *candidates { examined.waves_of_candidates(method) } else { examined.waves(method) };
+        warn_of_refusal(file, &signal, examined.beats());
         return Ok((examined.into_beats(), waves.map_err(in_file(file))?));
     }
     let beats = match if *stream { None } else { read_if_short(file, input)? } {
-        Some(recording) => examine(file, recording.signal())?.into_beats(),
-        None => beats_in_chunks(file, input, |_, _| {})?.0,
+        Some(recording) => {
+            let beats = examine(file, recording.signal())?.into_beats();
+            warn_of_refusal(file, recording.signal(), &beats);
+            beats
+        }
+        None => {
+            let mut start = Vec::new();
+            let (beats, _) = beats_in_chunks(file, input, |samples, rate| {
+                if start.len() as f64 <= MAX_JUDGED * rate && start.len() < MAX_HELD {
+                    start.extend_from_slice(samples);
+                }
+            })?;
+            if start.len() == beats.samples() {
+                warn_of_refusal(file, &Signal::new(start, beats.rate())?, &beats);
+            }
+            beats
+        }
     };
     Ok((beats, Vec::new()))
+}
+
+/// Says so if there are beats in a signal that `info` and `enroll` call noise or no ECG.
+fn warn_of_refusal(file: &Path, signal: &Signal, beats: &Beats) {
+    if signal.duration() <= MAX_JUDGED
+        && !beats.peaks().is_empty()
+        && let Err(refusal @ (Refusal::NotEcg(_) | Refusal::Noisy { .. })) = BeatTemplate::from_signal(signal)
+    {
+        warn(file, refusal);
+    }
 }
 
 impl Table<'_> {

@@ -1,6 +1,7 @@
 //! `plot`.
 
-use crate::input::Input;
+use crate::examine::{self, examine};
+use crate::input::{Input, warn};
 use crate::output::{Output, Status, in_file};
 use anyhow::Result;
 use std::path::PathBuf;
@@ -18,7 +19,9 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { file, output, start }: &Arguments, input: &Input, out: &Output) -> Result<Status> {
-    let recording = input.read(file)?;
+    let recording = examine::read(file, input)?;
+    // This only warns: a recording that cannot be used is the one that most needs looking at.
+    examine(file, recording.signal()).inspect_err(|error| warn(file, error.root_cause())).ok();
     let signal = recording.signal().between(*start, f64::INFINITY).map_err(in_file(file))?;
     let title =
         format!("{}, {}, from {start} s", file.file_name().unwrap_or_default().display(), recording.lead());

@@ -16,6 +16,7 @@ mod protection;
 mod real_data;
 mod streams;
 mod untrusted_names;
+mod verdicts;
 
 use ecg_biometrics::prelude::*;
 use serde_json::Value;
