@@ -10,8 +10,8 @@ const R: usize = BeatTemplate::R;
 /// The furthest that alignment moves a beat: from an S wave to its R wave.
 const MAX_SHIFT: usize = 14;
 const MAX_DISTANCE: f64 = 1.5;
-/// From this quality on, whole beats are weighed: weighing their bands takes longer and gains next to nothing.
-const CLEAN: f64 = 0.97;
+/// From this quality on, whole beats are weighed, as in stored templates. Weighing their bands would gain little.
+const CLEAN: f64 = 0.9;
 /// A noisy beat is dropped if its QRS complex is this many times the median distance from the others', and also this
 /// share of their size. It is then a false beat or an ectopic one.
 const MAX_QRS_DISTANCE: f64 = 2.0;
