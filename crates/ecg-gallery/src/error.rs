@@ -19,11 +19,7 @@ impl<T> OrStorage<T> for rusqlite::Result<T> {
         };
         self.map_err(|error| match (error.sqlite_error_code(), &error) {
             (Some(ErrorCode::DatabaseBusy), _) => GalleryError::Busy,
-            // A file that opened once and is no database now has had its key changed.
-            (Some(ErrorCode::NotADatabase), _) => {
-                GalleryError::Damaged(format!("{error}, unless its key was changed while it was open"))
-            }
-            (Some(ErrorCode::DatabaseCorrupt | ErrorCode::Unknown), _)
+            (Some(ErrorCode::NotADatabase | ErrorCode::DatabaseCorrupt | ErrorCode::Unknown), _)
             | (
                 _,
                 FromSqlConversionFailure(..)

@@ -191,3 +191,16 @@ fn a_full_disk_fails_the_enrolment_and_loses_nobody() {
     assert!(failures > 5 && acknowledged.len() > 5, "{failures} failures");
     assert_eq!(assert_intact(&desk, &signal, &acknowledged), acknowledged.len());
 }
+
+/// The limit on a file's size kills the command in the middle of its writing.
+#[test]
+#[cfg(unix)]
+fn a_killed_export_leaves_its_name_free() {
+    let (desk, signal) = desk();
+    open(&desk).unwrap().enroll_batch((0..20).map(|index| (format!("p{index}"), &signal))).unwrap();
+    let script = "ulimit -c 0 -f 4; exec \"$0\" export g.db all.jsonl";
+    let killed =
+        Command::new("bash").current_dir(&desk.0).args(["-c", script, env!("CARGO_BIN_EXE_ecg")]).status();
+    assert!(killed.unwrap().code().is_none() && !desk.path("all.jsonl").exists());
+    desk.run("export g.db all.jsonl", 0);
+}

@@ -2,15 +2,17 @@ use super::lines::{Bytes, Line, VERSION};
 use crate::encryption::cipher;
 use crate::error::storage;
 use crate::store::{self, settings};
-use crate::{Gallery, GalleryError, file};
+use crate::{Gallery, GalleryError};
 use rusqlite::Connection;
 use std::io::{BufWriter, Write};
 use std::path::Path;
+use tempfile::NamedTempFile;
 
 impl Gallery {
     /// Writes the whole gallery to a new file, readable by its owner alone, for [`import`](Self::import).
     ///
     /// The export of an encrypted gallery is encrypted with the same key. Any other is [JSON](Self::export_json).
+    /// The file gets its name once it is whole, so a kill leaves only an `ecg-partial-export-` file beside it.
     ///
     /// ```
     /// # use ecg_gallery::Gallery;
@@ -29,11 +31,9 @@ impl Gallery {
     /// If the file exists or cannot be written, or the gallery is damaged.
     pub fn export(&self, path: impl AsRef<Path>) -> Result<(), GalleryError> {
         let Some(key) = &self.key else { return self.export_unencrypted(path) };
-        let path = std::path::absolute(path).map_err(storage)?;
-        fill_new_file(&path, |empty| {
-            drop(empty);
+        fill_new_file(path.as_ref(), |empty| {
             self.inspect_storage(|sqlite| {
-                sqlite.read(|_| Ok(())).and_then(|()| cipher::copy(&sqlite.db, &path, Some(key)))
+                sqlite.read(|_| Ok(())).and_then(|()| cipher::copy(&sqlite.db, empty.path(), Some(key)))
             })
         })
     }
@@ -44,9 +44,7 @@ impl Gallery {
     ///
     /// As for [`export`](Self::export).
     pub fn export_unencrypted(&self, path: impl AsRef<Path>) -> Result<(), GalleryError> {
-        fill_new_file(path.as_ref(), |empty| {
-            self.export_json(&empty).and_then(|()| empty.sync_all().map_err(storage))
-        })
+        fill_new_file(path.as_ref(), |empty| self.export_json(empty))
     }
 
     /// Writes the whole gallery as lines of JSON, never encrypted: its model and settings, every recording's name and
@@ -66,12 +64,17 @@ impl Gallery {
     }
 }
 
-/// Never overwrites a file, and leaves none after a failure.
+/// Never overwrites a file, and leaves none after a failure. The file gets its name only once it is whole.
 fn fill_new_file(
     path: &Path,
-    fill: impl FnOnce(std::fs::File) -> Result<(), GalleryError>,
+    fill: impl FnOnce(&NamedTempFile) -> Result<(), GalleryError>,
 ) -> Result<(), GalleryError> {
-    fill(file::create_private(path).map_err(storage)?).inspect_err(|_| drop(std::fs::remove_file(path)))
+    let path = std::path::absolute(path).map_err(storage)?;
+    let folder = path.parent().unwrap_or(&path);
+    let partial = NamedTempFile::with_prefix_in("ecg-partial-export-", folder).map_err(storage)?;
+    fill(&partial)?;
+    partial.as_file().sync_all().map_err(storage)?;
+    partial.persist_noclobber(&path).map(drop).map_err(|failure| storage(failure.error))
 }
 
 pub(super) fn first_line(db: &Connection) -> Result<Line, GalleryError> {

@@ -71,12 +71,20 @@ pub(crate) fn open(
     }
     let (file, connection) = (OpenedFile::at(path.clone()), connect(&path)?);
     key.into_iter().try_for_each(|key| cipher::unlock(&connection, key))?;
-    let opened =
-        connection.execute_batch(SETTINGS).or_storage().and_then(|()| schema::prepare(connection, new, key));
-    opened.map(|connection| (connection, file)).map_err(|error| match error {
-        GalleryError::Damaged(_) => why_unreadable(&path, key.is_some()).unwrap_or(error),
-        other => other,
-    })
+    let explain = |error| match (file.check(), error) {
+        // A change of key came while the file was being opened.
+        (Err(replaced), _) => replaced,
+        (_, error @ GalleryError::Damaged(_)) => why_unreadable(&path, key.is_some()).unwrap_or(error),
+        (_, other) => other,
+    };
+    connection.execute_batch(SETTINGS).or_storage().map_err(explain)?;
+    {
+        let snapshot = connection.unchecked_transaction().or_storage()?;
+        schema::version(&snapshot).map_err(explain)?;
+        file.check().and_then(|()| file.check_is_whole(&snapshot))?;
+    }
+    let connection = schema::prepare(connection, new, key).map_err(explain)?;
+    Ok((connection, file))
 }
 
 fn connect(path: &Path) -> Result<Connection, GalleryError> {

@@ -112,7 +112,7 @@ fn upgraded_copy(file: &Connection) -> Result<Connection, GalleryError> {
 }
 
 /// The gallery's version, or `None` for a database that is still empty. Anything else is an error.
-fn version(connection: &Connection) -> Result<Option<u32>, GalleryError> {
+pub(super) fn version(connection: &Connection) -> Result<Option<u32>, GalleryError> {
     let query =
         "SELECT *, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version";
     let marks = connection.query_row(query, [], |row| <(i32, i32, u32)>::try_from(row)).or_storage()?;

@@ -2,7 +2,7 @@
 //!
 //! 1. The gallery is locked, and copied to a file beside it under the new key.
 //! 2. The copy takes the gallery's name in one step, so a kill leaves the old gallery or the new one.
-//! 3. The old bytes are overwritten.
+//! 3. On Unix, the old bytes are overwritten.
 
 use crate::encryption::Key;
 use crate::encryption::cipher;

@@ -11,6 +11,7 @@ use crate::error::OrStorage;
 use ecg_recognition::storage::{self, Scan, Storage, Visitor};
 use ecg_recognition::{GalleryError, Member, Recognizer};
 use rows::{Result, execute};
+use rusqlite::types::Value;
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -55,15 +56,33 @@ impl OpenedFile {
         let is_replaced = Self::identity(&self.path).is_some_and(|now| Some(now) != self.identity);
         if is_replaced { Err(GalleryError::Replaced) } else { Ok(()) }
     }
+
+    /// SQLite reads zeros for the rest of a last page that was cut, and would write on. Call this within a transaction.
+    pub fn check_is_whole(&self, db: &Connection) -> Result<()> {
+        let pragma = |name| match db.pragma_query_value(None, name, |row| row.get(0)).or_storage()? {
+            Value::Integer(number) => Ok(number as u64),
+            // SQLCipher gives the page size as text.
+            Value::Text(text) => text.parse().map_err(crate::error::storage),
+            other => Err(GalleryError::Damaged(format!("its {name} is {other:?}"))),
+        };
+        let expected = pragma("page_count")? * pragma("page_size")?;
+        match self.path.metadata().map(|found| found.len()) {
+            // A blank database has no bytes until its first write.
+            Ok(found) if (1..expected).contains(&found) => {
+                Err(GalleryError::Damaged(format!("it is cut short, with {found} of {expected} bytes")))
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 impl Sqlite {
     /// Embeds everyone again if the file was written with other weights of its shipped model, or by an earlier format.
     pub(crate) fn new(db: Connection, file: Option<OpenedFile>, given: Option<&Recognizer>) -> Result<Self> {
-        let (stored_model, model) = {
-            let snapshot = db.unchecked_transaction().or_storage()?;
-            (settings::model_id(&snapshot)?, settings::StoredModel::read(&snapshot)?.load(given)?)
-        };
+        let read = db.unchecked_transaction().or_storage().and_then(|snapshot| {
+            Ok((settings::model_id(&snapshot)?, settings::StoredModel::read(&snapshot)?.load(given)?))
+        });
+        let (stored_model, model) = file.iter().try_for_each(OpenedFile::check).and(read)?;
         let mut sqlite = Self { db, model: model.clone(), stored_model, file };
         if sqlite.stored_model != model.id() {
             match sqlite.set_model(&model, |_| Ok(())) {
@@ -117,7 +136,8 @@ impl Sqlite {
     fn begin_writing_at_once(&self) -> Result<()> {
         self.db.busy_timeout(Duration::ZERO).or_storage()?;
         let begun = self.db.execute_batch("BEGIN IMMEDIATE");
-        self.unless_replaced(self.db.busy_timeout(BUSY_TIMEOUT).and(begun).or_storage())
+        self.unless_replaced(self.db.busy_timeout(BUSY_TIMEOUT).and(begun).or_storage())?;
+        self.file.iter().try_for_each(|file| file.check_is_whole(&self.db))
     }
 }
 

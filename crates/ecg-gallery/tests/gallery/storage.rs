@@ -242,3 +242,20 @@ fn a_gallery_whose_file_was_replaced_answers_no_more() {
     ];
     assert!(results.iter().all(|result| matches!(result, Err(GalleryError::Replaced))), "{results:?}");
 }
+
+#[test]
+fn a_gallery_that_is_cut_by_less_than_a_page_is_not_written_to() {
+    for missing in [1, 512, 4095] {
+        let (_folder, path) = new_path();
+        let (gallery, file) = (filled(&path), std::fs::File::options().write(true).open(&path).unwrap());
+        file.set_len(file.metadata().unwrap().len() - missing).unwrap();
+        let bytes = std::fs::read(&path).unwrap();
+        for result in [gallery.enroll("x", &template(9, 0)), Gallery::open(&path).map(drop)] {
+            assert!(
+                matches!(&result, Err(GalleryError::Damaged(why)) if why.contains("cut short")),
+                "{result:?}"
+            );
+        }
+        assert!(std::fs::read(&path).unwrap() == bytes);
+    }
+}
