@@ -1,5 +1,6 @@
 //! Results go to stdout, as text or JSON; everything else goes to stderr.
 
+use ecg_biometrics::eval::is_steering;
 use serde_json::{Value, json};
 use std::cell::Cell;
 use std::fmt::Display;
@@ -64,12 +65,6 @@ impl Output {
 
 pub fn note(message: impl Display) {
     let _ = writeln!(std::io::stderr(), "{}", plain(&message.to_string()));
-}
-
-/// Whether a character can steer a terminal, or turn the text around it backwards.
-fn is_steering(c: char) -> bool {
-    c.is_control()
-        || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// Text from a user's file, with what could steer a terminal spelled out.

@@ -29,6 +29,7 @@ mod protocol;
 mod report;
 mod scores;
 mod summary;
+mod text;
 
 pub use audit::{Audit, Leak, Role};
 pub use error::EvalError;
@@ -38,11 +39,11 @@ pub use identification::Confusion;
 pub use matrix::ScoreMatrix;
 pub use protocol::{Item, Part, Protocol, Split};
 pub use report::Report;
-// For the plots of `ecg-biometrics` alone, and free to change.
-#[doc(hidden)]
-pub use report::escape;
+// For the plots and the command of `ecg-biometrics` alone, and free to change.
 pub use scores::{OperatingPoint, Scores};
 pub use summary::Estimate;
+#[doc(hidden)]
+pub use text::{escape, is_steering};
 
 /// `count` of `total` as a fraction; NaN of none.
 fn share(count: usize, total: usize) -> f64 {

@@ -1,3 +1,4 @@
+use crate::text::csv_cell;
 use crate::{EvalError, ScoreMatrix};
 
 /// A figure with its 95% interval from resampling people.
@@ -81,21 +82,4 @@ impl ScoreMatrix {
         }
         text
     }
-}
-
-/// A spreadsheet that splits at semicolons ignores our quotes, so a cell may also begin after one within a name.
-fn csv_cell(name: &str) -> String {
-    let (mut cell, mut may_begin_cell) = (String::from('"'), true);
-    for c in name.chars() {
-        if may_begin_cell && "=+-@".contains(c) {
-            cell.push('\'');
-        }
-        match c {
-            '"' => cell += "\"\"",
-            _ if c.is_control() => cell.extend(c.escape_default()),
-            _ => cell.push(c),
-        }
-        may_begin_cell = ",;|".contains(c) || (may_begin_cell && (c == '"' || c.is_whitespace()));
-    }
-    cell + "\""
 }

@@ -21,6 +21,19 @@ fn direction_overrides_are_spelled_out_in_text_and_in_json() {
 }
 
 #[test]
+fn direction_overrides_are_spelled_out_in_plots_reports_and_score_files() {
+    let (desk, name) = (Desk::new(), "a\u{202e}b");
+    desk.write(&format!("{name}.txt"), &Simulation::person(1));
+    desk.run(&format!("plot {name}.txt -o plot.svg"), 0);
+    let mut matrix = ScoreMatrix::new([name, "c"]);
+    matrix.push(name, vec![0.1, 0.9]).unwrap();
+    let svg = std::fs::read_to_string(desk.path("plot.svg")).unwrap();
+    for text in [svg, matrix.to_csv(), ecg_biometrics::eval::Report::new(name).to_html()] {
+        assert!(text.contains("202e") && !text.contains('\u{202e}'), "{text}");
+    }
+}
+
+#[test]
 fn a_score_file_holds_no_formula_and_is_read_back_whatever_the_names() {
     let names = ["a;=1+1;b", "c\u{1}d", "c\nd", "c d", "e; \"@f"].map(String::from);
     let mut matrix = ScoreMatrix::new(&names);

@@ -1,7 +1,7 @@
 //! The report's charts.
 
-use super::escape;
 use super::plot::Plot;
+use crate::text::escape;
 use crate::{GalleryFigures, ScoreMatrix, Scores, Share};
 
 const BLUE: &str = "#1f66b3";

@@ -3,6 +3,7 @@
 mod charts;
 mod plot;
 
+use crate::text::escape;
 use crate::{EvalError, GalleryFigures, ScoreMatrix};
 
 const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;color:#1c2430;max-width:62rem;margin:2rem auto;padding:0 1rem}\
@@ -11,17 +12,6 @@ const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;color:#1c2430;max-
     th{font-weight:500;color:#566273}.grid{display:grid;grid-template-columns:repeat(auto-fit,minmax(22rem,1fr));gap:0 2rem}\
     svg{width:100%;font-size:12px}.warning{background:#fff3d6;border-left:4px solid #d99000;padding:.5rem 1rem}";
 const WORST: usize = 10;
-
-/// Text as it must stand in HTML or SVG to stay text.
-pub fn escape(text: &str) -> String {
-    let escaped = |c: char| match c {
-        '&' | '<' | '>' | '"' | '\'' => format!("&#{};", c as u32),
-        // XML has no way to write these.
-        _ if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') => '\u{fffd}'.into(),
-        _ => c.into(),
-    };
-    text.chars().map(escaped).collect()
-}
 
 fn table<'a>(rows: impl IntoIterator<Item = (&'a str, String)>) -> String {
     let rows: String = rows
