@@ -8,7 +8,7 @@ use std::process::Stdio;
 const OF_BEATS: [&str; 4] = ["hr220.txt", "dual_paced.txt", "noise_then_ecg.txt", "mains_only.csv"];
 
 fn case(name: &str) -> PathBuf {
-    data().join("cases").join(name)
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/data/cases").join(name)
 }
 
 #[track_caller]
@@ -35,19 +35,16 @@ fn check_table(is_wanted: impl Fn(&str) -> bool) {
 }
 
 #[test]
-#[ignore = "needs ECG_DATA"]
 fn each_kind_of_file_gives_its_rate_and_beats() {
     check_table(|name| !OF_BEATS.contains(&name));
 }
 
 #[test]
-#[ignore = "needs ECG_DATA"]
 fn each_hard_signal_gives_its_beats() {
     check_table(|name| OF_BEATS.contains(&name));
 }
 
 #[test]
-#[ignore = "needs ECG_DATA"]
 fn files_say_what_they_hold_and_warn_of_no_more_than_is_odd() {
     let none = || Value::Array(Vec::new());
     for (name, field, expected) in [
@@ -82,7 +79,6 @@ fn files_say_what_they_hold_and_warn_of_no_more_than_is_odd() {
 }
 
 #[test]
-#[ignore = "needs ECG_DATA"]
 fn folders_give_their_recordings_and_dates() {
     let open = |kind, name| Dataset::open(kind, case(name)).unwrap();
     assert_eq!(
@@ -116,4 +112,11 @@ fn watch_warns_while_its_input_is_still_open() {
     drop(input);
     child.wait().unwrap();
     assert_eq!(warned, Ok(true));
+}
+
+#[test]
+fn a_rate_is_printed_to_a_thousandth_of_a_hertz() {
+    let desk = Desk::new();
+    desk.write("a.txt", &Simulation::person(1));
+    assert!(desk.run("info a.txt --force-rate 250.12345678901", 0).stdout.contains(" 250.123 Hz"));
 }

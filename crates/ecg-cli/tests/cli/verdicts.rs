@@ -3,11 +3,10 @@
 use super::*;
 
 fn field_case(name: &str) -> [PathBuf; 1] {
-    [data().join("field-cases").join(name)]
+    [super::field_cases::case(name)]
 }
 
 #[test]
-#[ignore = "needs ECG_DATA"]
 fn a_pulse_wave_has_no_beats_in_any_command() {
     let (desk, file) = (Desk::new(), field_case("pulse_wave_not_ecg.txt"));
     let run = |line: &str| desk.run_with(&format!("{line} --rate 250"), &file);
@@ -20,7 +19,6 @@ fn a_pulse_wave_has_no_beats_in_any_command() {
 }
 
 #[test]
-#[ignore = "needs ECG_DATA"]
 fn bigeminy_has_one_heart_rate() {
     let (desk, file) = (Desk::new(), field_case("bigeminy.txt"));
     let rate = desk.run_with("info --json --rate 500", &file).json()[0]["heart_rate"].as_f64().unwrap();
