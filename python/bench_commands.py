@@ -32,7 +32,7 @@ def report_column(turns: Turns, ours: Path) -> None:
     check(close(turns.output("column"), read()), "column")
     heading("work and peer", "peer", "ours")
     print(f"| {COLUMN_SAMPLES:,} numbers, polars | {in_turn(python_side(read), turns.side('column'), 5)} |")
-    # `plot` holds the whole recording and one copy of it, less what it skips.
+    # A text is read whole before `plot` takes its minute.
     whole = Command(ours, "plot", COLUMN, "--rate", "360", "--start", "83000", "-o", OUTPUT / "plot.svg")
     whole()
     print(f"\nReading them whole takes {whole.megabytes * 1e6 / COLUMN_SAMPLES:.1f} bytes a sample.")

@@ -42,7 +42,7 @@ pub fn plot(signal: &Signal, title: &str) -> Result<String, Error> {
         escape(title),
         shown.duration(),
         signal.duration(),
-        signal.rate()
+        (signal.rate() * 1e3).round() / 1e3
     );
     for (x, (name, .., colour)) in [205.0, 218.0, 236.0].into_iter().zip(WAVES) {
         svg += &format!(

@@ -1,11 +1,12 @@
 //! Finding a file's beats once, and warning of what is odd about them.
 
+use crate::excerpts::{self, Excerpts};
 use crate::input::{Input, check_heart_rate, warn};
 use crate::output::in_file;
 use crate::time::When;
 use anyhow::{Context, Result};
 use ecg_biometrics::features::fiducial::{BeatFinder, Beats, Examined};
-use ecg_biometrics::io::{ReadErrorKind, Recording};
+use ecg_biometrics::io::{Date, ReadError, ReadErrorKind, Recording};
 use ecg_biometrics::prelude::*;
 use ecg_biometrics::recognition::{Dated, ToTemplate};
 use std::ops::Range;
@@ -20,38 +21,73 @@ const MAX_NAMED: usize = 8;
 /// or else as the file does.
 pub fn template(path: &Path, input: &Input, when: &When, with_rhythm: bool) -> Result<Dated<BeatTemplate>> {
     let (template, date) = if input.has_leads() {
-        let recording = input.read_leads(path)?;
-        let leads = recording.leads();
-        (if with_rhythm { leads.to_template_with_rhythm() } else { leads.to_template() }, recording.date())
-    } else {
-        let recording = read(path, input)?;
+        let (leads, date) = match if_short(path, input, |options| options.read_leads(path))? {
+            Some(recording) => {
+                recording.warnings().iter().for_each(|warning| warn(path, warning));
+                let date = recording.date();
+                (recording.into_leads(), date)
+            }
+            None => read_excerpts(path, input)?,
+        };
+        (if with_rhythm { leads.to_template_with_rhythm() } else { leads.to_template() }, date)
+    } else if let Some(recording) = read_if_short(path, input)? {
         let (date, signal) = (recording.date(), recording.into_millivolts());
         let examined = examine(path, &signal)?;
         (if with_rhythm { examined.template_with_rhythm() } else { examined.template() }, date)
+    } else {
+        let (leads, date) = read_excerpts(path, input)?;
+        let signal = &leads.signals()[0];
+        (if with_rhythm { signal.to_template_with_rhythm() } else { signal.to_template() }, date)
     };
     let template = template.map_err(in_file(path))?;
     check_heart_rate(path, template.heart_rate());
     Ok(Dated::new(template, when.at.or(date.map(Into::into))))
 }
 
+/// What stands for a long recording, and its date.
+fn read_excerpts(path: &Path, input: &Input) -> Result<(Leads, Option<Date>)> {
+    let start = input.options().between(0.0, excerpts::SECONDS).read_leads(path)?;
+    let names = start.leads().names();
+    let mut kept = vec![Excerpts::new(); names.len()];
+    input.stream_options(path).stream_leads(path, |chunk| {
+        kept.iter_mut().zip(chunk.signals()).for_each(|(kept, new)| kept.push(new.samples(), new.rate()));
+        anyhow::Ok(())
+    })?;
+    let (count, seconds) = (excerpts::MAX_COUNT, excerpts::SECONDS);
+    warn(
+        path,
+        format_args!("it is long, so up to {count} evenly spaced excerpts of {seconds} s stand for it"),
+    );
+    let signals = kept.iter().map(Excerpts::joined).collect::<Result<Vec<_>, _>>()?;
+    Ok((Leads::new(names.iter().zip(signals))?, start.date()))
+}
+
 pub fn read(path: &Path, input: &Input) -> Result<Recording> {
     Ok(with_warnings(path, input.options().read(path)?))
 }
 
-fn with_warnings(path: &Path, recording: Recording) -> Recording {
+pub fn with_warnings(path: &Path, recording: Recording) -> Recording {
     recording.warnings().iter().for_each(|warning| warn(path, warning));
     recording
 }
 
 /// The recording, or `None` if it is long and can be read again in chunks.
 pub fn read_if_short(path: &Path, input: &Input) -> Result<Option<Recording>> {
+    Ok(if_short(path, input, |options| options.read(path))?.map(|recording| with_warnings(path, recording)))
+}
+
+fn if_short<T>(
+    path: &Path,
+    input: &Input,
+    read: impl Fn(ReadOptions) -> Result<T, ReadError>,
+) -> Result<Option<T>> {
     // A WFDB record may be named without its extension, but a pipe can be read only once.
     if path.exists() && !path.is_file() {
-        return read(path, input).map(Some);
+        return Ok(Some(read(input.options())?));
     }
-    match input.options().max_samples(MAX_HELD).read(path) {
+    match read(input.options().max_samples(MAX_HELD)) {
         Err(error) if matches!(error.kind(), ReadErrorKind::TooLarge { .. }) => Ok(None),
-        recording => Ok(Some(with_warnings(path, recording?))),
+        whole => Ok(Some(whole?)),
     }
 }
 

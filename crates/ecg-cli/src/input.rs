@@ -3,7 +3,7 @@
 use crate::output::note;
 use anyhow::Result;
 use ecg_biometrics::features::usable_ranges;
-use ecg_biometrics::io::{DecimalMark, LeadRecording, Recording};
+use ecg_biometrics::io::{DecimalMark, Recording};
 use ecg_biometrics::prelude::*;
 use std::path::{Path, PathBuf};
 
@@ -77,12 +77,6 @@ impl Input {
 
     pub fn has_leads(&self) -> bool {
         !self.leads.is_empty()
-    }
-
-    pub fn read_leads(&self, path: &Path) -> Result<LeadRecording> {
-        let recording = self.options().read_leads(path)?;
-        recording.warnings().iter().for_each(|warning| warn(path, warning));
-        Ok(recording)
     }
 }
 

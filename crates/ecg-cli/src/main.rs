@@ -4,6 +4,7 @@ mod args;
 mod capture;
 mod commands;
 mod examine;
+mod excerpts;
 mod input;
 mod keys;
 mod output;

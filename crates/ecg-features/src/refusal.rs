@@ -37,8 +37,10 @@ pub enum Refusal {
     #[error("not an ECG: {0}; check the lead and the rate")]
     NotEcg(&'static str),
     /// The beats are too unlike each other, and their QRS complexes and rhythm do not make up for it.
+    // The two are rounded apart, so that they never read the same.
     #[error(
-        "too noisy, or not an ECG: quality {quality:.2}, and {needed:.2} is needed; record again, keeping still"
+        "too noisy, or not an ECG: quality {:.2}, and {needed:.2} is needed; record again, keeping still",
+        quality.min(needed - 0.01).max(0.0)
     )]
     #[non_exhaustive]
     Noisy {
@@ -89,5 +91,14 @@ impl Refusal {
     /// The refused signal's [`quality`](crate::fiducial::quality).
     pub fn quality(&self) -> f64 {
         if let Self::Noisy { quality, .. } = self { *quality } else { 0.0 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_quality_that_is_just_too_low_reads_lower() {
+        let message = super::Refusal::Noisy { quality: 0.7199, needed: 0.72 }.to_string();
+        assert!(message.contains("quality 0.71, and 0.72 is needed"), "{message}");
     }
 }

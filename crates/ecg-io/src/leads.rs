@@ -93,11 +93,20 @@ impl ReadOptions {
     /// As [`stream_text`](Self::stream_text), and if the text lacks a lead that was asked for.
     pub fn stream_text_leads<E: From<ReadError>>(
         &self,
+        text: impl Read,
+        visit: impl FnMut(&Leads) -> Result<(), E>,
+    ) -> Result<Vec<Warning>, E> {
+        self.stream_columns(text, Path::new("the input"), visit)
+    }
+
+    /// Reads all the chosen columns of a text in one pass. Errors name the `source`.
+    pub(crate) fn stream_columns<E: From<ReadError>>(
+        &self,
         mut text: impl Read,
+        source: &Path,
         mut visit: impl FnMut(&Leads) -> Result<(), E>,
     ) -> Result<Vec<Warning>, E> {
-        let (source, frames, mut warnings) =
-            (Path::new("the input"), RefCell::new(Frames::default()), Vec::new());
+        let (frames, mut warnings) = (RefCell::new(Frames::default()), Vec::new());
         let mut choose = |channels: &[&About], usual: usize| {
             let picked = self.selection.pick(&channels[0].leads, usual, &mut warnings)?;
             self.report(&mut warnings);
@@ -116,18 +125,18 @@ impl ReadOptions {
     }
 
     /// The options of the first read, which tells the file's channels.
-    fn for_listing(&self) -> Self {
+    pub(crate) fn for_listing(&self) -> Self {
         if self.selection == Selection::Usual { self.clone() } else { self.clone().lead(Lead::Index(0)) }
     }
 }
 
 /// The channels that these leads are made of, in order.
-fn channels_of(picked: &[Picked]) -> Vec<usize> {
+pub(crate) fn channels_of(picked: &[Picked]) -> Vec<usize> {
     let indices = picked.iter().flat_map(|lead| &lead.channels).map(|&(index, _)| index);
     std::collections::BTreeSet::from_iter(indices).into_iter().collect()
 }
 
-fn mix<I: Iterator<Item = f64>>(
+pub(crate) fn mix<I: Iterator<Item = f64>>(
     picked: &[Picked],
     len: usize,
     rate: f64,

@@ -29,6 +29,7 @@ mod fetch;
 mod formats;
 mod keys;
 mod lead;
+mod lead_stream;
 mod leads;
 mod npy;
 mod number;

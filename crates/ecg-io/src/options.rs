@@ -125,6 +125,10 @@ impl ReadOptions {
         self.listener.is_some()
     }
 
+    pub(crate) fn without_listener(self) -> Self {
+        Self { listener: None, ..self }
+    }
+
     /// Moves the warnings to the listener, if there is one.
     pub(crate) fn report(&self, warnings: &mut Vec<Warning>) {
         if let Some(Listener(listener)) = &self.listener {
@@ -152,6 +156,12 @@ impl ReadOptions {
     pub(crate) fn not_after(self, limit: f64) -> Self {
         let (start, end) = self.part.unwrap_or((0.0, limit));
         self.between(start, end.min(limit))
+    }
+
+    /// Only the first second of the part to read.
+    pub(crate) fn first_second(self) -> Self {
+        let (start, end) = self.part.unwrap_or((0.0, f64::INFINITY));
+        self.between(start, end.min(start + 1.0))
     }
 
     /// The rate to use for a file that states `stated`.

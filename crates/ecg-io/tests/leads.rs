@@ -87,3 +87,26 @@ fn derived_leads_are_those_that_a_cardiograph_stored() {
     let median = ecg_dsp::stats::median(&mut correlations);
     assert!(median > 0.9, "{median}");
 }
+
+#[test]
+fn a_long_record_streams_the_leads_that_are_read_whole() {
+    let (folder, frames) = (tempfile::tempdir().unwrap(), 300_000);
+    let path = folder.path().join("long.hea");
+    let header = "long.dat 16 200/mV 16 0 0 0 0 II\nlong.dat 16 0.5/uV 16 0 0 0 0 III\n";
+    std::fs::write(&path, format!("long 2 250 {frames}\n{header}")).unwrap();
+    let bytes = (0..2 * frames).flat_map(|index: i32| ((index % 997) as i16).to_le_bytes());
+    std::fs::write(path.with_extension("dat"), Vec::from_iter(bytes)).unwrap();
+
+    let (options, mut streamed, mut chunks) = (ReadOptions::new().leads(["I", "III"]), [vec![], vec![]], 0);
+    let keep = |chunk: &ecg_dsp::Leads| {
+        streamed.iter_mut().zip(chunk.signals()).for_each(|(all, new)| all.extend_from_slice(new.samples()));
+        chunks += 1;
+        Ok::<(), ecg_io::ReadError>(())
+    };
+    let (warnings, whole) = (options.stream_leads(&path, keep).unwrap(), options.read_leads(&path).unwrap());
+    assert!(chunks > 4 && warnings == whole.warnings());
+    assert!(streamed.iter().zip(whole.leads().signals()).all(|(own, whole)| own == whole.samples()));
+
+    let stopped = options.stream_leads(&path, |_| Err::<(), Box<dyn std::error::Error>>("enough".into()));
+    assert_eq!(stopped.unwrap_err().to_string(), "enough");
+}

@@ -97,7 +97,7 @@ impl Session<'_> {
 
     fn watch_leads(&self, input: &Input) -> Result<Vec<Warning>> {
         let (file, mut started) = (&self.arguments.file, None);
-        let mut push = |chunk: &Leads| {
+        let push = |chunk: &Leads| {
             let (watch, _) = match &mut started {
                 Some(started) => started,
                 None => started
@@ -106,7 +106,7 @@ impl Session<'_> {
             self.step(chunk.rate(), |gallery, report| watch.push_leads(gallery, chunk, report))
         };
         let warnings = match file {
-            Some(file) => push(input.read_leads(file)?.leads()).map(|()| Vec::new())?,
+            Some(file) => input.stream_options(file).stream_leads(file, push)?,
             None => input.stream_options(Path::new(STDIN)).stream_text_leads(std::io::stdin(), push)?,
         };
         if let Some((watch, rate)) = started {

@@ -7,9 +7,11 @@ mod cases;
 mod durability;
 mod evaluation;
 mod fetch;
+mod field_cases;
 mod gallery;
 mod leads;
 mod learning;
+mod long_recordings;
 mod models;
 #[cfg(all(unix, feature = "encryption-on-unix"))]
 mod protection;

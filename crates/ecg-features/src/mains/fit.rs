@@ -190,8 +190,7 @@ impl Fitter {
         let explained = equations.solve(|_| true).explained;
         let left = stats::dot(target, target) - explained.iter().sum::<f64>();
         let gain = |column: usize| explained[column] + explained[column ^ 1];
-        let solution =
-            equations.solve(|column| column < always_kept || gain(column) > MIN_GAIN * left);
+        let solution = equations.solve(|column| column < always_kept || gain(column) > MIN_GAIN * left);
         hum.fill(0.0);
         for (column, coefficient) in basis.zip(solution.coefficients).filter(|(_, x)| *x != 0.0) {
             hum.iter_mut().zip(column).for_each(|(hum, x)| *hum += coefficient * x);

@@ -114,10 +114,7 @@ impl Wearing {
             self.identify(among, template, query, risk, result)?;
         }
         for Evidence { recent, window, .. } in &mut self.evidence {
-            recent
-                .iter_mut()
-                .zip(&*window)
-                .for_each(|(recent, x)| *recent += RECENT_SHARE * (x - *recent));
+            recent.iter_mut().zip(&*window).for_each(|(recent, x)| *recent += RECENT_SHARE * (x - *recent));
             scale::to_unit_length(recent);
         }
         result.best_match().unwrap_or_default().clone_into(&mut self.accepted);
@@ -143,9 +140,7 @@ impl Wearing {
     fn add_window(&mut self, template: &BeatTemplate) {
         let (is_first, usual_rate) =
             (self.heart_rate.is_none(), *self.heart_rate.get_or_insert(template.heart_rate()));
-        if !self.accepted.is_empty()
-            && (template.heart_rate() / usual_rate - 1.0).abs() > SAME_HEART_RATE
-        {
+        if !self.accepted.is_empty() && (template.heart_rate() / usual_rate - 1.0).abs() > SAME_HEART_RATE {
             return;
         }
         // A wearing's first windows are short, and count for less.
