@@ -119,3 +119,13 @@ fn several_leads_hold_their_floors() {
     assert_floor(&evaluate("ptbxl", "--returning --amplitude --leads I,II")[0], 587, 0.84, 0.055);
     assert_floor(&evaluate("ptbxl", "--returning --amplitude --leads all")[0], 587, 0.89, 0.044);
 }
+
+#[test]
+#[ignore = "needs ECG_DATA"]
+fn a_watch_keeps_people_on_straps_through_exercise() {
+    let study = Desk::new().run_with("reproduce --json --only movement-watch", &[data()]).json().remove(0);
+    let [at_rest, kept, noticed, strangers] =
+        [0, 1, 2, 3].map(|row| study["findings"][row]["ours"].as_f64().unwrap());
+    // The third guards what is reached. The goal, every change, is not met.
+    assert!(at_rest == 1.0 && kept >= 0.7 && noticed >= 0.97 && strangers <= 0.025, "{study}");
+}

@@ -3,9 +3,9 @@
 //! A stranger's single windows scatter around their true likeness to a member, so in time one of them would reach any
 //! threshold. The mean of all windows settles instead, and that mean is what is identified.
 //!
-//! Exercise changes a heart until it no longer matches by itself, but gradually. So an accepted wearer stays while each
-//! window is like those just before it and still somewhat like the member. Windows of another heart rate are then kept
-//! out of the mean, which goes on showing who put the sensor on.
+//! Exercise changes a heart until it no longer matches by itself, but gradually. So an accepted wearer whose heart has
+//! sped up stays while each window is like those just before it and still somewhat like the member. Those windows are
+//! kept out of the mean, which goes on showing who put the sensor on.
 
 use crate::matcher::search::{ProbeSearch, Search};
 use crate::matcher::{Decision, Query};
@@ -20,8 +20,8 @@ use ecg_features::fiducial::BeatTemplate;
 const WINDOW_RISK: f64 = 0.1;
 /// Each window's share in the recent shape, which thus follows the heart with a lag of about fifteen seconds.
 const RECENT_SHARE: f32 = 0.15;
-/// A heart rate that differs by more than this share from that of the evidence gives another shape.
-const SAME_HEART_RATE: f64 = 0.15;
+/// A heart that beats this many times as fast as it did for the evidence has another shape.
+const EXERCISE: f64 = 1.15;
 
 /// What is known of the wearer in one view.
 #[derive(Debug, Default)]
@@ -90,16 +90,18 @@ impl Wearing {
     ) -> Result<(), GalleryError> {
         let search = &*among.search;
         self.embed(search, template);
+        let is_exercising = !self.accepted.is_empty()
+            && self.heart_rate.is_some_and(|usual| template.heart_rate() > EXERCISE * usual);
         let mut views = self.evidence.iter().zip(&search.groups);
         let is_continuous = views.all(|(own, group)| {
             let is_like = |earlier: &[f32]| group.peers.look_like_one_wearer(&own.window, earlier);
-            is_like(&own.mean) || (!self.accepted.is_empty() && is_like(&own.recent))
+            is_like(&own.mean) || (is_exercising && is_like(&own.recent))
         });
-        if !is_continuous && self.accepted.is_empty() {
+        if !is_continuous && !is_exercising {
             self.start_again();
         }
         let has_earlier_evidence = self.heart_rate.is_some();
-        if is_continuous || !has_earlier_evidence {
+        if !is_exercising {
             self.add_window(template);
         }
         self.identify(among, template, query, risk, result)?;
@@ -138,11 +140,8 @@ impl Wearing {
     }
 
     fn add_window(&mut self, template: &BeatTemplate) {
-        let (is_first, usual_rate) =
-            (self.heart_rate.is_none(), *self.heart_rate.get_or_insert(template.heart_rate()));
-        if !self.accepted.is_empty() && (template.heart_rate() / usual_rate - 1.0).abs() > SAME_HEART_RATE {
-            return;
-        }
+        let is_first = self.heart_rate.is_none();
+        self.heart_rate.get_or_insert(template.heart_rate());
         // A wearing's first windows are short, and count for less.
         let weight = template.beats() as f32;
         for Evidence { window, sum, mean, recent, .. } in &mut self.evidence {
