@@ -43,7 +43,7 @@ fn serve(answer: impl Fn(&str, usize, usize) -> Vec<u8> + Send + 'static) -> (St
         for mut socket in listener.incoming().flatten() {
             let head = request_head(&mut socket);
             let path = head[0].split(' ').nth(1).unwrap();
-            let name = path.strip_prefix("/ecgiddb/1.0.0/").or(path.strip_prefix("/ptb-xl/1.0.1/"));
+            let name = path.strip_prefix("/ecgiddb/1.0.0/").or(path.strip_prefix("/ptb-xl/1.0.3/"));
             let name = name.unwrap().replace("%20", " ");
             let range = |line: &String| {
                 line.to_lowercase().strip_prefix("range: bytes=")?.trim_end_matches('-').parse().ok()

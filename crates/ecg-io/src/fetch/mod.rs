@@ -3,6 +3,7 @@
 mod agent;
 mod download;
 mod error;
+mod proxy;
 
 pub use error::FetchError;
 
@@ -69,7 +70,8 @@ impl Fetch {
         let version = match kind {
             Folder | Heartprint | Lead1 | Cybhi | Straps => return Err(FetchError::NotOnPhysioNet(kind)),
             Cinc2017 => return Err(FetchError::OnlyAsArchive(kind)),
-            Ludb | Ptbxl => "1.0.1",
+            Ludb => "1.0.1",
+            Ptbxl => "1.0.3",
             EcgId | Mitdb | Vfdb | Stdb | Ptbdb | Qtdb | Nstdb | Cebsdb | Fantasia | Nsrdb | Afdb => "1.0.0",
         };
         Ok(Self { kind, version, base_url: "https://physionet.org/files".into() })
