@@ -23,9 +23,10 @@ const NEXT_MEMBER: &[u8] = b"~~~~";
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match &**PARSER {
     "wfdb" => record(bytes),
-    // Without its mark a file is text, which has its own run.
+    // Without its mark a file is text, which has its own run. EDF with an odd version has a size to show.
     "edf" | "npy"
         if !(bytes.starts_with(b"0       ")
+            || bytes.get(184..192) == Some(b"1024    ")
             || bytes.starts_with(b"\xffBIOSEMI")
             || bytes.starts_with(b"\x93NUMPY")) => {}
     "edf" => {

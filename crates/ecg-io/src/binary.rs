@@ -1,6 +1,6 @@
 //! Numbers as binary formats store them.
 
-use crate::error::{check_limit, check_size};
+use crate::error::{check_held_limit, check_size};
 use crate::sink::Sink;
 use crate::source::Source;
 use crate::{ReadErrorKind, ReadOptions};
@@ -32,7 +32,7 @@ impl Number {
 
     /// `None` if no number of this kind has this many bytes.
     pub fn new(kind: Kind, size: usize, big_endian: bool) -> Option<Self> {
-        let exists = if kind == Kind::Float { size == 4 || size == 8 } else { (1..=8).contains(&size) };
+        let exists = if kind == Kind::Float { matches!(size, 2 | 4 | 8) } else { (1..=8).contains(&size) };
         exists.then_some(Self { kind, size, big_endian })
     }
 
@@ -46,6 +46,7 @@ impl Number {
         let value = match self.kind {
             Kind::Signed => ((bits << unused_bits) as i64 >> unused_bits) as f64,
             Kind::Unsigned => bits as f64,
+            Kind::Float if self.size == 2 => half_precision(bits as u16),
             Kind::Float if self.size == 4 => f32::from_bits(bits as u32).into(),
             Kind::Float => f64::from_bits(bits),
         };
@@ -60,8 +61,8 @@ impl Number {
     /// The channels of a matrix that is stored as `runs` runs of `run_len` numbers. The longer side is time.
     pub fn channels(self, bytes: &[u8], runs: usize, run_len: usize) -> Result<Vec<Vec<f64>>, ReadErrorKind> {
         let (count, len) = (runs.min(run_len), runs.max(run_len));
-        check_limit("the number of channels", count as u64, MAX_CHANNELS)?;
-        check_limit("the number of values", (count as u64).saturating_mul(len as u64), MAX_VALUES)?;
+        check_held_limit("the number of channels", count as u64, MAX_CHANNELS)?;
+        check_held_limit("the number of values", (count as u64).saturating_mul(len as u64), MAX_VALUES)?;
         check_size(count as u64 * len as u64 * self.size as u64, bytes.len() as u64)?;
         let (channel_stride, sample_stride) = if runs >= run_len { (1, count) } else { (len, 1) };
         let channel = |index: usize| {
@@ -71,9 +72,25 @@ impl Number {
     }
 }
 
+/// IEEE 754's binary16: a sign, five bits of exponent and ten of fraction.
+fn half_precision(bits: u16) -> f64 {
+    let fraction = f64::from(bits & 0x3ff) / 1024.0;
+    let magnitude = match i32::from(bits >> 10 & 0x1f) {
+        0 => fraction * 2f64.powi(-14),
+        0x1f => f64::NAN,
+        exponent => (1.0 + fraction) * 2f64.powi(exponent - 15),
+    };
+    if bits >> 15 == 0 { magnitude } else { -magnitude }
+}
+
 /// An unsigned field of a header, if `bytes` reach that far.
+pub(crate) fn unsigned(bytes: &[u8], place: std::ops::Range<usize>, big_endian: bool) -> Option<u64> {
+    let (field, append) = (bytes.get(place)?.iter(), |value: u64, &byte: &u8| value << 8 | u64::from(byte));
+    Some(if big_endian { field.fold(0, append) } else { field.rfold(0, append) })
+}
+
 pub(crate) fn little_endian(bytes: &[u8], place: std::ops::Range<usize>) -> Option<u64> {
-    Some(bytes.get(place)?.iter().rfold(0, |value, &byte| value << 8 | u64::from(byte)))
+    unsigned(bytes, place, false)
 }
 
 /// Samples that lie in a file frame by frame, each frame with one sample of every channel.

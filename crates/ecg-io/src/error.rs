@@ -87,15 +87,15 @@ pub enum ReadErrorKind {
         available: Vec<String>,
     },
     /// More is asked for than one read may hold.
-    #[error(
-        "{what} exceeds the limit of {limit}; stream it (ReadOptions::stream), read a part (ReadOptions::between) or split the file"
-    )]
+    #[error("{what} exceeds the limit of {limit}; {remedy}")]
     #[non_exhaustive]
     TooLarge {
         /// What is too large.
         what: &'static str,
         /// The most that is read.
         limit: u64,
+        /// What to do about it.
+        remedy: &'static str,
     },
     /// An annotation cannot be stored.
     #[error("annotation {0} cannot be written: {1}")]
@@ -133,8 +133,26 @@ pub(crate) fn check_size(expected: u64, found: u64) -> Result<(), ReadErrorKind>
     if found >= expected { Ok(()) } else { Err(ReadErrorKind::Truncated { expected, found }) }
 }
 
+fn check(what: &'static str, size: u64, limit: u64, remedy: &'static str) -> Result<(), ReadErrorKind> {
+    if size <= limit { Ok(()) } else { Err(ReadErrorKind::TooLarge { what, limit, remedy }) }
+}
+
 pub(crate) fn check_limit(what: &'static str, size: u64, limit: u64) -> Result<(), ReadErrorKind> {
-    if size <= limit { Ok(()) } else { Err(ReadErrorKind::TooLarge { what, limit }) }
+    check(
+        what,
+        size,
+        limit,
+        "stream it (ReadOptions::stream), read a part (ReadOptions::between) or split the file",
+    )
+}
+
+/// For a file that is held whole, which streaming does not help.
+pub(crate) fn check_held_limit(what: &'static str, size: u64, limit: u64) -> Result<(), ReadErrorKind> {
+    check(what, size, limit, "split the file, or export the signal by itself as EDF, WFDB or CSV")
+}
+
+pub(crate) fn check_nesting(what: &'static str, depth: usize, limit: usize) -> Result<(), ReadErrorKind> {
+    check(what, depth as u64, limit as u64, "export the signal by itself, with fewer levels around it")
 }
 
 pub(crate) fn damaged(what: &str, cause: impl std::fmt::Display) -> ReadErrorKind {

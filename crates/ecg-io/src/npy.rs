@@ -2,7 +2,7 @@
 
 use crate::binary::{Frames, Kind, MAX_VALUES, Number};
 use crate::column::{Column, label};
-use crate::error::{check_limit, check_size};
+use crate::error::{check_held_limit, check_size};
 use crate::recording::About;
 use crate::sink::Sink;
 use crate::source::Source;
@@ -15,7 +15,9 @@ pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 const MAX_HEADER: u64 = 4096;
 
 fn malformed(problem: &str) -> ReadErrorKind {
-    ReadErrorKind::Malformed(format!("{problem}; save one or two dimensions of integers, float32 or float64"))
+    ReadErrorKind::Malformed(format!(
+        "{problem}; save one or two dimensions of integers or floats of up to 64 bits"
+    ))
 }
 
 pub(crate) struct Array {
@@ -54,7 +56,7 @@ impl Array {
     pub fn bytes(&mut self, size: u64) -> Result<Vec<u8>, ReadErrorKind> {
         let count = self.header.len().saturating_mul(size);
         check_size(count.saturating_add(self.start), self.source.size)?;
-        check_limit("the number of values", self.header.len(), MAX_VALUES)?;
+        check_held_limit("the number of values", self.header.len(), MAX_VALUES)?;
         Ok(self.source.bytes_at(self.start, count)?)
     }
 

@@ -123,8 +123,7 @@ impl ReadOptions {
         match formats::open(signature, files, path, self, sink).at(path)? {
             Content::Recording(about) => Ok(about),
             Content::Packed(..) if depth == formats::MAX_DEPTH => {
-                Err(ReadErrorKind::Unsupported { format: "an archive within archives", remedy: "unpack it" }
-                    .at(path))
+                Err(ReadErrorKind::Unsupported { format: formats::TOO_DEEP, remedy: "unpack it" }.at(path))
             }
             Content::Packed(inner, member) => self.read_among(&*inner, &member, depth + 1, sink),
         }

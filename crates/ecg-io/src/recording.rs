@@ -196,4 +196,38 @@ pub enum Warning {
         "its skew of {0} is taken as frames, as the WFDB libraries do, though the format's manual says samples"
     )]
     SkewInFrames(u64),
+    /// The file ends otherwise than it says, as after a crash or when it was written to a pipe. The text says how.
+    #[error("it was not closed cleanly: {0}")]
+    NotClosed(String),
+    /// This many segments have no time of their own, and follow the last of their lead.
+    #[error(
+        "{0} segments have no time of their own, so each is joined to the last of its lead without a pause"
+    )]
+    SegmentsJoined(usize),
+    /// Time passes between segments; this many missing samples were put in as NaN, over all leads.
+    #[error("there are pauses between its segments, whose {0} samples count as missing")]
+    SegmentGaps(usize),
+    /// This many samples differ from those that an earlier segment has for the same time.
+    #[error("its segments overlap, so {0} samples that contradict earlier ones are left out")]
+    SegmentsOverlap(usize),
+    /// The leads begin at different times, and each is NaN outside its own.
+    #[error("its leads were recorded in turn, so each counts as missing outside its own time")]
+    LeadsInTurn,
+    /// Several channels have this name, and are too far apart or too unlike to be segments of one.
+    #[error("it holds several recordings of {0:?} that cannot be joined; choose one with --lead INDEX")]
+    SeveralRecordings(String),
+    /// The file states two rates.
+    #[error("it states both {used} Hz, which is used, and {other} Hz; --force-rate overrides it")]
+    #[non_exhaustive]
+    RatesDiffer {
+        /// The rate that the format prescribes, in hertz.
+        used: f64,
+        /// The rate beside it, in hertz.
+        other: f64,
+    },
+    /// A MATLAB file has objects, which are not read, and no array that is named as an ECG.
+    #[error(
+        "its tables and other objects are not read; if one holds the ECG, save that as an array (table2array)"
+    )]
+    ObjectsSkipped,
 }

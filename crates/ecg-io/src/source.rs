@@ -1,7 +1,7 @@
 //! Where a reader's bytes come from: the disk, or an archive that was unpacked into memory.
 
 use crate::ReadErrorKind;
-use crate::error::check_limit;
+use crate::error::check_held_limit;
 use std::fs::File;
 use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
@@ -70,10 +70,10 @@ impl Source {
 
     /// A whole file of at most `limit` bytes. Pipes state no size, so the limit also holds while reading.
     pub fn whole(self, limit: u64) -> Result<Vec<u8>, ReadErrorKind> {
-        check_limit("its size in bytes", self.size, limit)?;
+        check_held_limit("its size in bytes", self.size, limit)?;
         let mut bytes = Vec::with_capacity(self.size as usize);
         self.take(limit + 1).read_to_end(&mut bytes)?;
-        check_limit("its size in bytes", bytes.len() as u64, limit).map(|()| bytes)
+        check_held_limit("its size in bytes", bytes.len() as u64, limit).map(|()| bytes)
     }
 }
 

@@ -94,7 +94,15 @@ fn a_full_disclosure_holds_one_second_of_each_lead_in_turn() {
 fn a_file_that_is_cut_short_is_refused_and_a_changed_sample_is_noticed() {
     for name in FILES.map(|(name, ..)| name).into_iter().chain(["i2.wav"]) {
         let bytes = std::fs::read(sample(name)).unwrap();
-        assert!(read(&bytes[..bytes.len() - 9]).is_err(), "{name}");
+        let cut = read(&bytes[..bytes.len() - 9]);
+        if name == "rows.json" {
+            // It has a row on each line, so the others are whole.
+            let cut = cut.unwrap();
+            assert!(matches!(cut.warnings(), [Warning::NotClosed(_)]));
+            assert_abs_diff_eq!(cut.into_millivolts().samples(), &leads(1e-3)[0][..39], epsilon = 1e-12);
+        } else {
+            assert!(cut.is_err(), "{name}");
+        }
     }
     let mut bytes = std::fs::read(sample("kardia.atc")).unwrap();
     bytes[320] += 1;

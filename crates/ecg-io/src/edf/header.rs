@@ -3,7 +3,7 @@
 use crate::encoding::utf8_or_legacy;
 use crate::error::check_size;
 use crate::source::Source;
-use crate::{Date, Format, ReadErrorKind};
+use crate::{Date, Format, ReadErrorKind, Warning};
 use std::cell::RefCell;
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
@@ -23,7 +23,11 @@ pub(crate) fn is_edf(head: &[u8]) -> bool {
     let size = head.get(184..192).and_then(|field| text(field).parse::<u32>().ok());
     let has_size = size.is_some_and(|size| size > 256 && size % 256 == 0);
     let has_line_end = head.iter().take(256).any(|&byte| byte == b'\n');
-    head.starts_with(BIOSEMI) || (head.starts_with(b"0       ") && (has_start || has_size) && !has_line_end)
+    // Others put something else for the version. Then the size must be just that for the number of signals.
+    let signals = head.get(252..256).and_then(|field| text(field).parse::<u32>().ok());
+    let size_fits = has_size && size == signals.map(|signals| 256 * (signals + 1));
+    let has_version = head.starts_with(b"0       ");
+    head.starts_with(BIOSEMI) || (!has_line_end && (size_fits || (has_version && (has_start || has_size))))
 }
 
 pub(super) struct Channel {
@@ -63,6 +67,8 @@ pub(super) struct Edf {
     /// Whether time may pass between data records.
     pub is_interrupted: bool,
     pub records: u64,
+    /// Set if the header counts other records than there are.
+    pub warning: Option<Warning>,
     /// The seconds of a data record.
     pub duration: f64,
     pub channels: Vec<Channel>,
@@ -99,7 +105,9 @@ impl Edf {
         if !is_edf(&head) {
             return Err(ReadErrorKind::Malformed("it is neither EDF nor BDF; check the file's name".into()));
         }
-        let (format, width) = if head.starts_with(BIOSEMI) { (Format::Bdf, 3) } else { (Format::Edf, 2) };
+        let is_bdf = head[0] == BIOSEMI[0]
+            || [b"24BIT", b"BDF+C", b"BDF+D"].iter().any(|mark| head[192..].starts_with(*mark));
+        let (format, width) = if is_bdf { (Format::Bdf, 3) } else { (Format::Edf, 2) };
         let count = usize::from(number::<u16>(&text(&head[252..]), "number of signals")?);
         let header_bytes = 256 * (count as u64 + 1);
         check_size(header_bytes, size)?;
@@ -120,10 +128,27 @@ impl Edf {
             });
         }
         let present = (size - header_bytes).checked_div(record_bytes).ok_or(ReadErrorKind::Empty)?;
-        // A recorder that did not finish leaves -1.
-        let records =
-            u64::try_from(number::<i32>(&text(&head[236..244]), "number of records")?).unwrap_or(present);
-        check_size(records.saturating_mul(record_bytes).saturating_add(header_bytes), size)?;
+        // A recorder that did not finish leaves -1, nothing, its last count, or that of the record it was writing.
+        let count_field = text(&head[236..244]);
+        let stated =
+            if count_field.is_empty() { 0 } else { number::<i32>(&count_field, "number of records")? };
+        let counted = u64::try_from(stated).unwrap_or(0);
+        if counted > present + 1 || present == 0 {
+            check_size(counted.saturating_mul(record_bytes).saturating_add(header_bytes), size)?;
+        }
+        let mut records = present;
+        // Space that was set aside and never written holds zeros.
+        let is_blank = |bytes: Vec<u8>| bytes.iter().all(|&byte| byte == 0);
+        while records > counted.max(1)
+            && is_blank(file.bytes_at(header_bytes + (records - 1) * record_bytes, record_bytes)?)
+        {
+            records -= 1;
+        }
+        let warning = (records != counted).then(|| {
+            Warning::NotClosed(format!(
+                "its header counts {stated} records, and the {records} whole ones that it holds are read"
+            ))
+        });
         Ok(Self {
             file: RefCell::new(file),
             format,
@@ -131,6 +156,7 @@ impl Edf {
             date: date(&text(&head[168..176]), &text(&head[88..168])),
             is_interrupted: &head[195..197] == b"+D",
             records,
+            warning,
             duration: number(&text(&head[244..252]), "record's duration")?,
             channels,
             header_bytes,

@@ -19,6 +19,7 @@ pub(crate) fn date(path: &Path) -> Option<Date> {
 
 pub(crate) fn read(source: Source, options: &ReadOptions, sink: &mut Sink) -> Result<About, ReadErrorKind> {
     let (edf, mut warnings, mut buffer) = (Edf::open(source)?, Vec::new(), Vec::new());
+    warnings.extend(edf.warning.clone());
     let channels: Vec<_> = edf.channels.iter().filter(|channel| !channel.holds_annotations()).collect();
     let last = edf.records.checked_sub(1).filter(|_| !channels.is_empty()).ok_or(ReadErrorKind::Empty)?;
     let leads: Vec<String> = channels.iter().map(|channel| channel.name.clone()).collect();

@@ -1,14 +1,13 @@
 //! gzip and zip, as places that hold files. What is unpacked stays in memory, and never reaches the disk.
 
-use super::inflate::SizeLimit;
+use super::inflate::{GzipMembers, SizeLimit};
 use crate::ReadErrorKind;
 use crate::encoding::excerpt;
-use crate::error::{check_limit, damaged};
+use crate::error::{check_held_limit, damaged};
 use crate::lead::is_ecg;
 use crate::paths::{is_prose, with_suffix};
 use crate::source::{Files, Shared, Source};
 use crate::wfdb::Header;
-use flate2::read::MultiGzDecoder;
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 use std::io::BufReader;
@@ -18,6 +17,8 @@ use zip::ZipArchive;
 use zip::result::ZipError;
 
 const MAX_MEMBERS: u64 = 1 << 16;
+/// What Windows leaves in a folder.
+const SYSTEM_FILES: [&str; 3] = ["desktop.ini", "thumbs.db", "ehthumbs.db"];
 /// So many names are listed in a message.
 const LISTED: usize = 5;
 
@@ -73,8 +74,7 @@ impl Files for Gzipped<'_> {
         }
         let source = self.files.open(&packed)?;
         let size_on_disk = source.size_on_disk;
-        let bytes =
-            self.unpacked.get(&packed, || SizeLimit::of(&source).unpack(MultiGzDecoder::new(source)))?;
+        let bytes = self.unpacked.get(&packed, || SizeLimit::of(&source).unpack(GzipMembers::new(source)))?;
         Ok(Source::unpacked(bytes, size_on_disk))
     }
 }
@@ -105,12 +105,15 @@ impl Zip {
     pub fn new(source: Source, path: &Path) -> Result<Self, ReadErrorKind> {
         let (size_limit, size_on_disk) = (SizeLimit::of(&source), source.size_on_disk);
         let archive = ZipArchive::new(BufReader::new(source)).map_err(zip_error)?;
-        check_limit("the number of its files", archive.len() as u64, MAX_MEMBERS)?;
+        check_held_limit("the number of its files", archive.len() as u64, MAX_MEMBERS)?;
         let mut members = BTreeMap::new();
         for (index, name) in archive.file_names().enumerate() {
             let name = name.map_err(zip_error)?.replace('\\', "/");
-            let is_hidden =
-                name.split('/').any(|part| part == "__MACOSX" || (part.starts_with('.') && part != "."));
+            let is_hidden = name.split('/').any(|part| {
+                part == "__MACOSX"
+                    || (part.starts_with('.') && part != ".")
+                    || SYSTEM_FILES.iter().any(|file| part.eq_ignore_ascii_case(file))
+            });
             if !name.ends_with('/') && !is_hidden {
                 members.insert(path.join(name.trim_start_matches('/')), index);
             }

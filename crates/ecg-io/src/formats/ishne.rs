@@ -6,7 +6,7 @@ use crate::error::{check_size, damaged};
 use crate::recording::About;
 use crate::sink::Sink;
 use crate::source::Source;
-use crate::{Date, Format, ReadErrorKind, ReadOptions};
+use crate::{Date, Format, ReadErrorKind, ReadOptions, Warning};
 
 const HEADER_BYTES: u64 = 522;
 const MAX_LEADS: u64 = 12;
@@ -43,10 +43,14 @@ pub(super) fn read(
     }
     // Writers differ on whether the count is of one lead or of all, so the file's size decides.
     let (stated, present) = (long(SAMPLE_COUNT), source.size.saturating_sub(start) / 2 / channels);
-    let count = if stated == 0 || stated == present * channels { present } else { stated };
+    let count = if stated == present * channels { present } else { stated.max(present) };
 
     let name = |index: usize| label(index, LEADS.get(short(LEAD_CODES + 2 * index) as usize).unwrap_or(&""));
     let (leads, mut warnings) = (Vec::from_iter((0..channels as usize).map(name)), Vec::new());
+    if stated < present {
+        let cause = format!("its header counts {stated} samples, and the {present} that it holds are read");
+        warnings.push(Warning::NotClosed(cause));
+    }
     let lead = options.choose_lead(&leads, &mut warnings)?;
     let rate = options.settle_rate(positive(RATE), &mut warnings)?;
     let millivolts = positive(NANOVOLTS + 2 * lead).map(|nanovolts| nanovolts / 1e6);

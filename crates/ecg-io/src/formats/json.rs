@@ -3,50 +3,73 @@
 use super::node::{MAX_NESTING, MAX_NODES, Node};
 use super::{fhir, series};
 use crate::encoding::decode_any;
-use crate::error::check_limit;
+use crate::error::{check_held_limit, check_nesting};
 use crate::source::Source;
 use crate::table::Table;
-use crate::{Format, ReadErrorKind};
+use crate::{Format, ReadErrorKind, Warning};
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use std::cell::Cell;
 
 const MAX_BYTES: u64 = 256 << 20;
 
 pub(super) fn read(source: Source) -> Result<Table, ReadErrorKind> {
-    let root = parse(&decode_any(&source.whole(MAX_BYTES)?))?;
-    fhir::table(&root)?.map_or_else(|| series::table(&root, Format::Json), Ok)
+    let (root, warning) = parse(&decode_any(&source.whole(MAX_BYTES)?))?;
+    let mut table = fhir::table(&root)?.map_or_else(|| series::table(&root, Format::Json), Ok)?;
+    table.warnings.extend(warning);
+    Ok(table)
 }
 
-fn parse(text: &str) -> Result<Node, ReadErrorKind> {
+/// The whole values, and a warning if one after them is cut short.
+fn parse(text: &str) -> Result<(Node, Option<Warning>), ReadErrorKind> {
+    // A crash may leave zeros at the end, or the start of a NaN.
+    let text = text.trim_end_matches('\0');
+    let text =
+        text.strip_suffix("Na").or(text.strip_suffix('N').filter(|_| !text.ends_with("NaN"))).unwrap_or(text);
     // Python writes NaN, which JSON does not have.
     let text = if text.contains("NaN") { &text.replace("NaN", "null") } else { text };
-    let (mut parser, nodes, mut values) =
-        (serde_json::Deserializer::from_str(text), Cell::new(0), Vec::new());
-    while parser.end().is_err() {
-        let value = Builder { nodes: &nodes, nesting: 0 }.deserialize(&mut parser);
-        check_limit("the number of its lists, records and texts", nodes.get(), MAX_NODES)?;
-        values.push(value.map_err(|error| {
-            ReadErrorKind::Malformed(format!("its JSON is damaged ({error}); correct it"))
-        })?);
+    let (mut parser, tally, mut values) =
+        (serde_json::Deserializer::from_str(text), Tally::default(), Vec::new());
+    // Each error counts the lines before it, so asking `Deserializer::end` after every value takes quadratic time.
+    let error = loop {
+        tally.deepest.set(0);
+        match (Builder { tally: &tally, nesting: 0 }).deserialize(&mut parser) {
+            Ok(value) => values.push(value),
+            Err(error) => break error,
+        }
+    };
+    check_held_limit("the number of its lists, records and texts", tally.nodes.get(), MAX_NODES)?;
+    check_nesting("the nesting of its JSON", tally.deepest.get(), MAX_NESTING)?;
+    if !error.is_eof() || values.is_empty() {
+        return Err(ReadErrorKind::Malformed(format!("its JSON is damaged ({error}); correct it")));
     }
-    Ok(if values.len() == 1 { values.remove(0) } else { Node::List(values) })
+    let cut = || Warning::NotClosed("its last line of JSON is cut short, and is left out".into());
+    let warning = (tally.deepest.get() > 0).then(cut);
+    Ok((if values.len() == 1 { values.remove(0) } else { Node::List(values) }, warning))
+}
+
+#[derive(Default)]
+struct Tally {
+    nodes: Cell<u64>,
+    /// The nesting that the present value has reached.
+    deepest: Cell<usize>,
 }
 
 /// Builds a node. `serde_json`'s own values would take nine times the memory for each sample.
 #[derive(Clone, Copy)]
 struct Builder<'a> {
-    nodes: &'a Cell<u64>,
+    tally: &'a Tally,
     nesting: usize,
 }
 
 impl Builder<'_> {
     fn count<E: Error>(self) -> Result<(), E> {
-        self.nodes.set(self.nodes.get() + 1);
-        if self.nodes.get() > MAX_NODES { Err(E::custom("too many values")) } else { Ok(()) }
+        self.tally.nodes.set(self.tally.nodes.get() + 1);
+        if self.tally.nodes.get() > MAX_NODES { Err(E::custom("too many values")) } else { Ok(()) }
     }
 
     fn inner<E: Error>(self) -> Result<Self, E> {
         self.count()?;
+        self.tally.deepest.set(self.tally.deepest.get().max(self.nesting + 1));
         if self.nesting < MAX_NESTING {
             Ok(Self { nesting: self.nesting + 1, ..self })
         } else {

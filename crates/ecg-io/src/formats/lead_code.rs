@@ -2,6 +2,8 @@
 
 /// ISO/IEEE 11073 adds this to a lead's number for its potential.
 pub(super) const MDC_POTENTIAL: u32 = 131_328;
+/// And this for the lead itself.
+pub(super) const MDC_LEAD: u32 = 131_072;
 
 pub(super) fn by_number(number: u32) -> Option<&'static str> {
     match number {

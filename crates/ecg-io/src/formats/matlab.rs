@@ -4,14 +4,17 @@ use super::inflate::{MAX_BYTES, SizeLimit};
 use super::node::{MAX_NESTING, MAX_NODES, Node};
 use super::series;
 use crate::binary::{Kind, MAX_CHANNELS, MAX_VALUES, Number};
-use crate::error::{check_limit, check_size, damaged};
+use crate::error::{check_held_limit, check_nesting, check_size, damaged};
+use crate::lead::is_ecg;
 use crate::signature::matlab4_is_big_endian;
 use crate::source::Source;
 use crate::table::Table;
-use crate::{Format, ReadErrorKind};
+use crate::{Format, ReadErrorKind, Warning};
 use flate2::bufread::ZlibDecoder;
 
 const HEADER_BYTES: usize = 128;
+/// What SciPy calls the store of objects.
+const STORE_IN_SCIPY: &str = "__function_workspace__";
 // The types of an element.
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
@@ -19,6 +22,8 @@ const COMPRESSED: u32 = 15;
 const CELLS: u32 = 1;
 const STRUCT: u32 = 2;
 const CHARACTERS: u32 = 4;
+/// A table, a datetime or a string, whose contents lie in the file's store of objects.
+const OPAQUE: u32 = 17;
 const NUMERIC: std::ops::RangeInclusive<u32> = 6..=15;
 const COMPLEX_OR_LOGICAL: u32 = 0x0a00;
 
@@ -92,7 +97,7 @@ pub(super) fn read_version_4(source: Source) -> Result<Table, ReadErrorKind> {
         if parts == 1 && kind % 10 < 2 {
             let node = matrix(number, &bytes[values..end as usize], sides, kind % 10 == 1)?;
             variables.push((name(&bytes[start + 20..values]), node));
-            check_limit("the number of its arrays", variables.len() as u64, MAX_CHANNELS)?;
+            check_held_limit("the number of its arrays", variables.len() as u64, MAX_CHANNELS)?;
         }
         start = end as usize;
     }
@@ -106,7 +111,8 @@ pub(super) fn read_version_5(source: Source) -> Result<Table, ReadErrorKind> {
     let mut size_limit = SizeLimit::of(&source);
     let bytes = source.whole(MAX_BYTES)?;
     check_size(HEADER_BYTES as u64, bytes.len() as u64)?;
-    let mut parser = Parser { big_endian: bytes[HEADER_BYTES - 2] == b'M', nodes: 0, values: 0 };
+    let mut parser =
+        Parser { big_endian: bytes[HEADER_BYTES - 2] == b'M', nodes: 0, values: 0, has_objects: false };
     let (mut rest, mut variables) = (&bytes[HEADER_BYTES..], Vec::new());
     while rest.len() >= 8 {
         match parser.element(&mut rest)? {
@@ -119,7 +125,19 @@ pub(super) fn read_version_5(source: Source) -> Result<Table, ReadErrorKind> {
             _ => {}
         }
     }
-    table(variables)
+    // The store of objects is an array of bytes without a name.
+    variables.retain(|(name, _)| !name.is_empty() && name != STORE_IN_SCIPY);
+    match table(variables) {
+        Err(ReadErrorKind::Malformed(_)) if parser.has_objects => Err(ReadErrorKind::Unsupported {
+            format: "a MATLAB file with its data in a table or another object",
+            remedy: "save the signal as an array (table2array), or as CSV (writetable)",
+        }),
+        Ok(mut table) if parser.has_objects && !table.columns.iter().any(|column| is_ecg(&column.name)) => {
+            table.warnings.push(Warning::ObjectsSkipped);
+            Ok(table)
+        }
+        result => result,
+    }
 }
 
 struct Parser {
@@ -127,6 +145,7 @@ struct Parser {
     /// How many there were so far.
     nodes: u64,
     values: u64,
+    has_objects: bool,
 }
 
 impl Parser {
@@ -167,12 +186,14 @@ impl Parser {
     fn variable(&mut self, mut data: &[u8], nesting: usize) -> Result<(String, Node), ReadErrorKind> {
         const UTF_8: u32 = 16;
         self.nodes += 1;
-        check_limit("the number of its arrays", self.nodes, MAX_NODES)?;
-        if data.is_empty() || nesting > MAX_NESTING {
+        check_held_limit("the number of its arrays", self.nodes, MAX_NODES)?;
+        check_nesting("the nesting of its MATLAB structs and cells", nesting, MAX_NESTING)?;
+        if data.is_empty() {
             return Ok((String::new(), Node::Other));
         }
         let flags = word(self.element(&mut data)?.1, 0, self.big_endian)?;
         let class = flags & 0xff;
+        self.has_objects |= class == OPAQUE;
         if !(NUMERIC.contains(&class) || [CELLS, STRUCT, CHARACTERS].contains(&class))
             || flags & COMPLEX_OR_LOGICAL != 0
         {
@@ -188,7 +209,7 @@ impl Parser {
                 (Some(sides), (kind, values)) => {
                     let number = self.number(kind)?;
                     self.values += (values.len() / number.size) as u64;
-                    check_limit("the number of values", self.values, MAX_VALUES)?;
+                    check_held_limit("the number of values", self.values, MAX_VALUES)?;
                     matrix(number, values, sides, class == CHARACTERS)?
                 }
                 (None, _) => Node::Other,

@@ -11,6 +11,7 @@ mod lead_code;
 mod matlab;
 mod node;
 mod npz;
+mod segments;
 mod series;
 mod wav;
 mod xlsx;
@@ -26,6 +27,7 @@ use std::path::{Path, PathBuf};
 
 /// How many archives a recording may lie within. An archive can hold itself.
 pub(crate) const MAX_DEPTH: usize = 2;
+pub(crate) const TOO_DEEP: &str = "an archive within archives, past the limit of 2 levels of nesting";
 
 /// What a file turns out to be.
 pub(crate) enum Content<'a> {

@@ -6,7 +6,7 @@
 use super::node::Node;
 use crate::binary::MAX_CHANNELS;
 use crate::column::Column;
-use crate::error::check_limit;
+use crate::error::check_held_limit;
 use crate::keys::{is_personal, names_the_date, names_the_interval, names_the_leads, names_the_rate_field};
 use crate::lead::{is_ecg, is_other, words};
 use crate::table::Table;
@@ -20,6 +20,8 @@ const PLAIN_KEYS: [&str; 12] =
     ["", "data", "sample", "value", "val", "signal", "sig", "y", "arr", "body", "waveform", "channel"];
 /// An array that is named as an ECG and is shorter than this share of the longest holds something else, such as beats.
 const SHORTEST_SHARE: usize = 20;
+/// A header's arrays, such as the gain of each lead, are no longer than this.
+const MAX_SETTINGS: usize = 32;
 
 /// What the records around a node say of it.
 #[derive(Clone, Default)]
@@ -138,7 +140,7 @@ impl<'a> Context<'a> {
             self.rate = Some(rate);
         } else if let Some(stamp) = stamp(key, node).filter(|_| self.is_in_list && is_time_name(&words)) {
             self.stamp = Some(stamp);
-        } else if ["unit", "units"].contains(&&*key.to_lowercase()) {
+        } else if is_unit(key) {
             self.units = texts();
         } else if items.len() > 1 && names_the_leads(&words) && !texts().is_empty() {
             self.names = texts();
@@ -149,6 +151,49 @@ impl<'a> Context<'a> {
             return false;
         }
         true
+    }
+
+    /// Takes the leads' names and units from a struct that describes the signal beside it, or from a list with a struct
+    /// for each lead. Returns whether it has any.
+    fn learn_from_header(&mut self, key: &str, header: &'a Node) -> bool {
+        let is_struct = header.items().first().is_some_and(|item| !item.fields().is_empty());
+        if !is_struct || is_other(key) || header.items().len() as u64 > MAX_CHANNELS || holds_samples(header)
+        {
+            return false;
+        }
+        let texts = |node: &'a Node| node.items().iter().take(MAX_CHANNELS as usize).map_while(Node::text);
+        let gather = |is_wanted: &dyn Fn(&str, &'a Node) -> bool| {
+            let wanted = |item: &'a Node| item.fields().iter().find(|(key, node)| is_wanted(key, node));
+            Vec::from_iter(header.items().iter().filter_map(wanted).flat_map(|(_, node)| texts(node)))
+        };
+        let names = gather(&|key, node| {
+            let are_leads = || texts(node).all(|text| is_label("name", text) && is_ecg(text));
+            let is_name = ["name", "names"].contains(&&*key.to_lowercase());
+            texts(node).next().is_some() && (names_the_leads(key) || (is_name && are_leads()))
+        });
+        match names[..] {
+            [] => return header.fields().iter().any(|(key, node)| self.learn_from_header(key, node)),
+            [only] if self.name.is_empty() && is_ecg(only) => self.name = only.chars().take(80).collect(),
+            [_] => return false,
+            _ => self.names = names,
+        }
+        if self.units.is_empty() {
+            self.units = gather(&|key, _| is_unit(key));
+        }
+        true
+    }
+}
+
+fn is_unit(key: &str) -> bool {
+    ["unit", "units"].contains(&&*key.to_lowercase())
+}
+
+/// Whether it has an array that is too long to be a setting for each lead. Its names are then that array's.
+fn holds_samples(node: &Node) -> bool {
+    match node {
+        Node::Numbers(values) => values.len() > MAX_SETTINGS,
+        Node::List(items) => items.len() as u64 > MAX_CHANNELS || items.iter().any(holds_samples),
+        _ => node.fields().iter().any(|(_, node)| holds_samples(node)),
     }
 }
 
@@ -216,6 +261,13 @@ impl Search {
     ) -> Result<(), ReadErrorKind> {
         let mut context = outer.clone();
         let others = Vec::from_iter(fields.iter().filter(|(key, node)| !context.learn(key, node, record)));
+        if context.names.is_empty() {
+            for (key, node) in &others {
+                if context.learn_from_header(key, node) {
+                    break;
+                }
+            }
+        }
         if context.rate != outer.rate && !is_other(&context.name) {
             self.rates.extend(context.rate);
         }
@@ -271,7 +323,7 @@ impl Search {
 
     fn append(&mut self, context: &Context, values: &[f64]) -> Result<(), ReadErrorKind> {
         if !self.by_path.contains_key(&context.path) {
-            check_limit("the number of its arrays", self.series.len() as u64 + 1, MAX_CHANNELS)?;
+            check_held_limit("the number of its arrays", self.series.len() as u64 + 1, MAX_CHANNELS)?;
             let mut column = Column::named(&context.name, Vec::new());
             if let ([unit], None) = (&context.units[..], &column.unit)
                 && is_time_name(&context.name) == unit::seconds(unit).is_some()

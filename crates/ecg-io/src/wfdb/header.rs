@@ -64,6 +64,14 @@ impl Header {
         self.channels.iter().map(|channel| channel.name.clone()).collect()
     }
 
+    /// Whether this file beside it holds any of its signals.
+    pub(super) fn names(&self, file: &Path) -> bool {
+        let is_file = |own: &str| {
+            Path::new(own).file_name().zip(file.file_name()).is_some_and(|(a, b)| a.eq_ignore_ascii_case(b))
+        };
+        self.channels.iter().any(|channel| is_file(&channel.file))
+    }
+
     pub(super) fn beside(&self, file: &str) -> PathBuf {
         self.path.with_file_name(file)
     }

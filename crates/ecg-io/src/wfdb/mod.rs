@@ -26,7 +26,9 @@ pub(crate) fn header_path(files: &dyn Files, path: &Path) -> Option<PathBuf> {
     match extension.as_deref() {
         Some("hea") => Some(path.into()),
         Some("dat" | "mat") => {
-            ["hea", "HEA"].map(|e| path.with_extension(e)).into_iter().find(|p| files.has(p))
+            let header = ["hea", "HEA"].map(|e| path.with_extension(e)).into_iter().find(|p| files.has(p))?;
+            // A header that cannot be read may well be this file's, so its error is the one to give.
+            Header::open(files, &header).ok().is_none_or(|header| header.names(path)).then_some(header)
         }
         _ if files.has(path) => None,
         _ => Some(with_suffix(path, "hea")).filter(|header| files.has(header)),

@@ -2,7 +2,7 @@
 
 use crate::ReadErrorKind;
 use crate::binary::{Kind, Number};
-use crate::error::{check_limit, check_size, damaged};
+use crate::error::{check_held_limit, check_nesting, check_size};
 use std::borrow::Cow;
 
 /// A group in the upper half, and an element in the lower.
@@ -56,9 +56,7 @@ impl Syntax {
             (value, *rest) = bytes[start..].split_at(length as usize);
             return Ok((tag, value));
         }
-        if nesting == MAX_NESTING {
-            return Err(damaged("DICOM data", "its sequences nest too deeply"));
-        }
+        check_nesting("the nesting of its DICOM sequences and items", nesting + 1, MAX_NESTING)?;
         // A value of unknown kind was copied as it was, from the default syntax.
         let inner = if kind == Some(b"UN") { Self { is_explicit: false, big_endian: false } } else { self };
         *rest = &bytes[start..];
@@ -77,7 +75,7 @@ impl<'a> DataSet<'a> {
         // Deflated data may be padded with a byte.
         while bytes.len() > 1 {
             elements.push(syntax.element(&mut bytes, 0)?);
-            check_limit("the number of its elements", elements.len() as u64, MAX_ELEMENTS)?;
+            check_held_limit("the number of its elements", elements.len() as u64, MAX_ELEMENTS)?;
         }
         Ok(Self { elements, syntax })
     }

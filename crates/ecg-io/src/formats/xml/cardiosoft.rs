@@ -3,7 +3,7 @@
 use super::element::Element;
 use crate::binary::MAX_CHANNELS;
 use crate::column::Column;
-use crate::error::{check_limit, damaged};
+use crate::error::{check_held_limit, damaged};
 use crate::table::Table;
 use crate::{Date, Format, ReadErrorKind};
 
@@ -30,7 +30,7 @@ fn empty_channels<'a>(
         ..Column::default()
     };
     let columns = Vec::from_iter(names.take(MAX_CHANNELS as usize + 1).map(column));
-    check_limit("the number of channels", columns.len() as u64, MAX_CHANNELS)?;
+    check_held_limit("the number of channels", columns.len() as u64, MAX_CHANNELS)?;
     Ok((columns, microvolts.unwrap_or(1.0)))
 }
 

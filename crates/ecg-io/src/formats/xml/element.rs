@@ -2,7 +2,7 @@
 
 use crate::ReadErrorKind;
 use crate::encoding::excerpt;
-use crate::error::{check_limit, damaged};
+use crate::error::{check_held_limit, check_nesting, damaged};
 use crate::number::{DecimalMark, number};
 use quick_xml::escape::{resolve_predefined_entity, unescape};
 use quick_xml::events::{BytesStart, Event};
@@ -44,8 +44,8 @@ impl Element {
                     let own = 1 + element.attributes.len() as u64;
                     open.push((element, parts));
                     parts += own;
-                    check_limit("the number of its XML elements", parts, MAX_PARTS)?;
-                    check_limit("the nesting of its XML", open.len() as u64, MAX_NESTING as u64)?;
+                    check_held_limit("the number of its XML elements", parts, MAX_PARTS)?;
+                    check_nesting("the nesting of its XML", open.len(), MAX_NESTING)?;
                 }
                 (Event::End(_), _) => match (open.pop(), open.last_mut()) {
                     (Some((element, before)), Some(_)) if element.name == name => {

@@ -10,7 +10,7 @@ pub(super) use element::Element;
 use crate::ReadErrorKind;
 use crate::binary::MAX_CHANNELS;
 use crate::encoding::decode_any;
-use crate::error::check_limit;
+use crate::error::check_held_limit;
 use crate::source::Source;
 use crate::table::Table;
 
@@ -28,5 +28,5 @@ pub(super) fn read(source: Source) -> Result<Table, ReadErrorKind> {
         }
         _ => unsupported("XML of an unknown kind", "export it as HL7 aECG, DICOM, EDF or CSV"),
     }?;
-    check_limit("the number of channels", table.columns.len() as u64, MAX_CHANNELS).map(|()| table)
+    check_held_limit("the number of channels", table.columns.len() as u64, MAX_CHANNELS).map(|()| table)
 }

@@ -4,23 +4,30 @@ use super::element::Element;
 use crate::binary::Number;
 use crate::column::Column;
 use crate::error::{check_size, damaged};
+use crate::formats::segments::{Namesakes, Segments, Start};
 use crate::table::Table;
 use crate::{Date, Format, ReadErrorKind, unit};
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 pub(super) fn table(root: &Element) -> Result<Table, ReadErrorKind> {
     let is_rhythm = |waveform: &&Element| waveform.text_at("WaveformType") != Some("Median");
-    let rhythm = root.all("Waveform").into_iter().find(is_rhythm).ok_or(ReadErrorKind::Empty)?;
-    let rate = rhythm
-        .number_at("SampleBase")
-        .map(|base| base * 10f64.powf(rhythm.number_at("SampleExponent").unwrap_or(0.0)));
-    let columns = rhythm.all("LeadData").into_iter().map(|lead| Ok(Column { rate, ..column(lead)? }));
+    let mut segments = Segments::default();
+    for rhythm in root.all("Waveform").into_iter().filter(is_rhythm) {
+        let exponent = rhythm.number_at("SampleExponent").unwrap_or(0.0);
+        let rate = rhythm.number_at("SampleBase").map(|base| base * 10f64.powf(exponent));
+        let mut namesakes = Namesakes::default();
+        for lead in rhythm.all("LeadData") {
+            let column = Column { rate, ..column(lead)? };
+            let identity = namesakes.count(&column.name).to_string();
+            segments.add(column, identity, Start::Unknown)?;
+        }
+    }
     let month_first = |text: &str| match Vec::from_iter(text.splitn(3, '-'))[..] {
         [month, day, year] if year.len() == 4 => Date::from_parts(year, month, day),
         _ => Date::from_iso(text),
     };
     let date = root.text_at("TestDemographics/AcquisitionDate").and_then(month_first);
-    Ok(Table { date, ..Table::new(Format::Muse, columns.collect::<Result<_, ReadErrorKind>>()?) })
+    Ok(Table { date, ..segments.into_table(Format::Muse)? })
 }
 
 fn column(lead: &Element) -> Result<Column, ReadErrorKind> {
