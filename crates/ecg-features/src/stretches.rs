@@ -30,6 +30,8 @@ pub(crate) struct Stretch<'a, T: Sample> {
     pub samples: Cow<'a, [T]>,
 }
 
+pub(crate) const ONLY_HUM: Refusal = Refusal::NotEcg("it is only mains hum, as from a loose electrode");
+
 /// The ranges of samples that the rest of this crate works on.
 ///
 /// Left out are missing samples, flat lines of 1.5 s or more (0.5 s at either end), artefacts ten times the
@@ -120,7 +122,7 @@ impl StretchFinder {
             Some(cleaned) => {
                 self.measure_blocks(cleaned, count(BLOCK));
                 self.split(cleaned, rate).map_err(|refusal| match refusal {
-                    Refusal::Flat => Refusal::NotEcg("it is only mains hum, as from a loose electrode"),
+                    Refusal::Flat => ONLY_HUM,
                     refusal => refusal,
                 })
             }

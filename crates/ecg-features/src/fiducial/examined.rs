@@ -16,7 +16,7 @@ use std::sync::OnceLock;
 ///
 /// # Errors
 ///
-/// As [`usable_ranges`](crate::usable_ranges).
+/// As [`usable_ranges`](crate::usable_ranges), except that mains hum alone just has no beats.
 pub fn detect_beats<T: Sample>(signal: &Signal<T>) -> Result<Vec<usize>, Refusal> {
     Ok(Examined::new(signal)?.into_beats().into_peaks())
 }
@@ -45,7 +45,7 @@ impl<'a, T: Sample> Examined<'a, T> {
     ///
     /// # Errors
     ///
-    /// As [`usable_ranges`](crate::usable_ranges).
+    /// As [`usable_ranges`](crate::usable_ranges), except that mains hum alone just has no beats.
     pub fn new(signal: &'a Signal<T>) -> Result<Self, Refusal> {
         let (samples, mut scanner) = (signal.samples(), Scanner::new(signal.rate())?);
         while scanner.next_window().end < samples.len() {

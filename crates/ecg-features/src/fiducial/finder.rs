@@ -3,7 +3,7 @@
 use super::beats::Detector;
 use super::found::Beats;
 use crate::Refusal;
-use crate::stretches::{Stretch, check_rate, stretches};
+use crate::stretches::{ONLY_HUM, Stretch, check_rate, stretches};
 use ecg_dsp::{RawSample, Sample};
 
 /// The seconds that each window adds, unless those are too many samples.
@@ -56,7 +56,12 @@ impl Scanner {
     }
 
     pub fn finish(self) -> Result<Beats, Refusal> {
-        if self.beats.usable.is_empty() { Err(self.refusal) } else { Ok(self.beats) }
+        match self.refusal {
+            _ if !self.beats.usable.is_empty() => Ok(self.beats),
+            // Like any other noise, it has no beats, and that is no error.
+            refusal if refusal == ONLY_HUM => Ok(self.beats.all_without_ecg()),
+            refusal => Err(refusal),
+        }
     }
 }
 

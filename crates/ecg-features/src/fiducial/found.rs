@@ -81,6 +81,12 @@ impl Beats {
         }
     }
 
+    /// Calls the whole of a recording without beats noise, rather than a fault.
+    pub(super) fn all_without_ecg(mut self) -> Self {
+        extend_ranges(&mut self.usable, 0..self.len);
+        Self { without_ecg: self.usable.clone(), ..self }
+    }
+
     /// The R peak of each beat, in order.
     pub fn peaks(&self) -> &[usize] {
         &self.peaks

@@ -96,6 +96,9 @@ impl<T: Sample> Examined<'_, T> {
 
     /// The template, and the sign that turned it upright.
     pub(super) fn template_by(&self, maker: &mut TemplateMaker) -> Result<(BeatTemplate, f64), Refusal> {
+        if self.stretches().is_empty() {
+            return Err(crate::stretches::ONLY_HUM);
+        }
         let mut of_peaks = |peaks| {
             self.stretches_with(peaks).for_each(|(stretch, own)| maker.add(&stretch.samples, &own));
             maker.finish_at(self.beats().interval())
