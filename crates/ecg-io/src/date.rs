@@ -1,10 +1,11 @@
+use jiff::{SignedDuration, civil};
+
+const DAY_SECONDS: i64 = 86_400;
+const UNIX_EPOCH: civil::Date = civil::date(1970, 1, 1);
+
 /// A calendar day. It prints as `YYYY-MM-DD` and sorts by time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Date {
-    year: u16,
-    month: u8,
-    day: u8,
-}
+pub struct Date(civil::Date);
 
 impl Date {
     /// From `DD.MM.YYYY` or `DD/MM/YYYY`.
@@ -53,33 +54,17 @@ impl Date {
 
     /// From the days since the start of 1970.
     pub(crate) fn from_days(days: i64) -> Option<Self> {
-        let begun = |year: u16, month: u8| {
-            Some(Self { year, month, day: 1 }).filter(|first| first.days_since_1970() <= days)
-        };
-        let latest_year =
-            u16::try_from(1971 + days / 365).ok().filter(|year| (1901..=9999).contains(year))?;
-        let first = (1900..=latest_year)
-            .rev()
-            .find_map(|year| (1..=12).rev().find_map(|month| begun(year, month)))?;
-        Some(Self { day: (days - first.days_since_1970()) as u8 + 1, ..first })
+        let date = UNIX_EPOCH.checked_add(SignedDuration::from_secs(days.checked_mul(DAY_SECONDS)?)).ok()?;
+        (date.year() >= 1900).then_some(Self(date))
     }
 
     pub(crate) fn days_since_1970(self) -> i64 {
-        self.days_since(Self { year: 1970, month: 1, day: 1 })
+        self.days_since(Self(UNIX_EPOCH))
     }
 
     /// The days from `earlier` to this day; negative if this one comes first.
     pub fn days_since(self, earlier: Self) -> i64 {
-        self.day_number() - earlier.day_number()
-    }
-
-    /// Counts years from March, which puts each leap day at a year's end.
-    fn day_number(self) -> i64 {
-        let year = i64::from(self.year) - i64::from(self.month < 3);
-        let months_since_march = (i64::from(self.month) + 9) % 12;
-        let leap_days = year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400);
-        // From March on, five months hold 153 days.
-        365 * year + leap_days + (153 * months_since_march + 2) / 5 + i64::from(self.day)
+        self.0.duration_since(earlier.0).as_secs() / DAY_SECONDS
     }
 
     pub(crate) fn from_parts(year: &str, month: &str, day: &str) -> Option<Self> {
@@ -87,7 +72,7 @@ impl Date {
     }
 
     pub(crate) fn new(year: u16, month: u8, day: u8) -> Option<Self> {
-        ((1..=12).contains(&month) && (1..=31).contains(&day)).then_some(Self { year, month, day })
+        civil::Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok().map(Self)
     }
 }
 
@@ -95,7 +80,7 @@ impl Date {
 impl From<Date> for std::time::SystemTime {
     fn from(date: Date) -> Self {
         let days = date.days_since_1970();
-        let distance = std::time::Duration::from_secs(days.unsigned_abs() * 24 * 3600);
+        let distance = std::time::Duration::from_secs((days * DAY_SECONDS).unsigned_abs());
         let time = if days < 0 {
             Self::UNIX_EPOCH.checked_sub(distance)
         } else {
@@ -107,6 +92,6 @@ impl From<Date> for std::time::SystemTime {
 
 impl std::fmt::Display for Date {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{:04}-{:02}-{:02}", self.year, self.month, self.day)
+        write!(f, "{}", self.0)
     }
 }
