@@ -24,15 +24,27 @@ fn words(name: &str) -> Vec<String> {
     words.map(str::to_lowercase).filter(|word| !FILLER.contains(&word.as_str())).collect()
 }
 
+/// Whether a minus sign stands before the lead, as in `-aVR`. The dash of `ECG-aVR` only joins two words.
+fn is_inverted(name: &str) -> bool {
+    let signed =
+        |word: &str| word.strip_prefix(['-', '\u{2212}', '\u{2013}']).is_some_and(|rest| !rest.is_empty());
+    name.split(['(', '[']).next().unwrap_or_default().split([' ', '_', ':']).any(signed)
+}
+
 /// The usual spelling of a standard lead, or `None` for any other name.
 ///
 /// ```
 /// use ecg_dsp::lead_name::standard;
 ///
 /// assert_eq!(["avl", "MLII", "ECG Lead 1", "v5 (mV)"].map(standard), ["aVL", "II", "I", "V5"].map(Some));
-/// assert_eq!(["ECG 1", "CM5"].map(standard), [None; 2]);
+/// assert_eq!(["ECG 1", "CM5", "-aVR"].map(standard), [None; 3]);
 /// ```
 pub fn standard(name: &str) -> Option<&'static str> {
+    unsigned(name).filter(|_| !is_inverted(name))
+}
+
+/// The standard lead in a name, whatever its sign.
+fn unsigned(name: &str) -> Option<&'static str> {
     let joined = words(name).concat();
     // A bare number counts channels, unless the file calls it a lead.
     let is_called_a_lead = name.to_lowercase().contains("lead");
@@ -51,10 +63,11 @@ pub fn standard(name: &str) -> Option<&'static str> {
         .find(|known| known.eq_ignore_ascii_case(numeral))
 }
 
-/// One spelling for each lead: the [`standard`] one, or else the name in capitals with plain spaces.
+/// One spelling for each lead: the [`standard`] one with any minus sign, or else the name in capitals with plain spaces.
 pub fn canonical(name: &str) -> String {
     let plain = || Vec::from_iter(name.split_whitespace()).join(" ").to_uppercase();
-    standard(name).map_or_else(plain, String::from)
+    let sign = if is_inverted(name) { "-" } else { "" };
+    unsigned(name).map_or_else(plain, |lead| format!("{sign}{lead}"))
 }
 
 /// Whether a name says nothing of the electrodes, as `ECG`, `ECG 2` and `channel 0` do.
@@ -63,10 +76,11 @@ pub fn is_generic(name: &str) -> bool {
         let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
         stem.is_empty() || PLACEHOLDERS.contains(&stem) || FILLER.contains(&stem)
     };
-    standard(name).is_none() && words(name).iter().all(says_nothing)
+    unsigned(name).is_none() && words(name).iter().all(says_nothing)
 }
 
 /// How much of leads I and II makes the limb lead of this [`canonical`] name.
 pub fn limb_weights(name: &str) -> Option<[f32; 2]> {
-    LIMB.iter().find(|(limb, _)| *limb == name).map(|(_, weights)| *weights)
+    let (sign, name) = name.strip_prefix('-').map_or((1.0, name), |name| (-1.0, name));
+    LIMB.iter().find(|(limb, _)| *limb == name).map(|(_, weights)| weights.map(|weight| sign * weight))
 }
