@@ -1,7 +1,12 @@
 //! A channel, or a column of times, that is held in memory.
 
 use crate::Date;
+use crate::lead::words;
 use crate::unit::unit_in;
+use ecg_dsp::stats;
+
+/// No ECG at the skin spans this many volts, and every one spans more millivolts.
+const MAX_VOLTS: f64 = 0.05;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Column {
@@ -22,6 +27,18 @@ impl Column {
         // A bare V is a chest lead.
         let unit = unit_in(name).filter(|_| !name.eq_ignore_ascii_case("v"));
         Self { name: name.into(), unit, values, ..Self::default() }
+    }
+
+    /// The unit, unless it comes from a name such as `ECG_V` and the values show that to be the chest lead V.
+    pub fn likely_unit(&self) -> Option<String> {
+        let may_name_lead = self.rate.is_none()
+            && self.name.ends_with(['V', 'v'])
+            && words(&self.name).all(|word| ["ecg", "ekg", "lead", "v"].contains(&&*word));
+        let is_too_high = || {
+            let mut values = Vec::from_iter(self.values.iter().copied().filter(|value| !value.is_nan()));
+            stats::quantile(&mut values, 0.99) - stats::quantile(&mut values, 0.01) > MAX_VOLTS
+        };
+        self.unit.clone().filter(|unit| !(may_name_lead && unit.eq_ignore_ascii_case("v") && is_too_high()))
     }
 
     /// A channel with a rate of its own, which is never taken for a column of times.

@@ -75,11 +75,15 @@ pub(crate) fn names_the_interval(key: &str) -> bool {
 
 /// Whether the value after this key names the lead, or each lead.
 pub(crate) fn names_the_leads(key: &str) -> bool {
-    const KEYS: [&str; 17] = [
+    const KEYS: [&str; 21] = [
         "lead",
         "leadname",
         "label",
         "channel",
+        "channellabel",
+        "leadlabel",
+        "signallabel",
+        "signalname",
         "channelname",
         "channeltitle",
         "chname",

@@ -162,14 +162,44 @@ pub enum Warning {
     /// Several channels are this lead, and the first was read.
     #[error("it has the lead {0:?} more than once, and the first is used")]
     LeadRepeated(String),
-    /// The time column jumps; this many missing samples were put in as NaN.
-    #[error("the time column skips {0} samples, which count as missing")]
+    /// The times or a sample counter jump; this many missing samples were put in as NaN.
+    #[error("its times or sample numbers show that {0} samples were lost, which count as missing")]
     TimeGaps(usize),
+    /// The times span more than the samples fill at the rate used, but do not show where samples were lost.
+    #[error(
+        "its times span {spanned:.1} s and its samples only {filled:.1} s, so samples were lost or the rate is wrong; \
+         the heart rate may come out too high"
+    )]
+    #[non_exhaustive]
+    LossesUnplaced {
+        /// The seconds that the times span.
+        spanned: f64,
+        /// The seconds that the samples fill.
+        filled: f64,
+    },
+    /// The last row, on this line, was not written in full and was left out.
+    #[error("the last row, on line {0}, is cut short and is left out; the file may not have been closed")]
+    LastRowCut(usize),
+    /// This line, right above the first samples, looks like a damaged row of them and was left out.
+    #[error("line {0} looks like a damaged first row and is left out")]
+    FirstRowDamaged(usize),
+    /// Empty rows between the samples, the first on this line, were put in as NaN.
+    #[error("empty rows, the first on line {0}, count as missing samples; remove them if none is missing")]
+    EmptyRows(usize),
+    /// Messages that an electrode is loose, the first on this line, were put in as NaN.
+    #[error("messages that a lead is off, the first on line {0}, count as one missing sample each")]
+    LeadOff(usize),
+    /// The rows of a long table are from several sensors or leads, and only those with this label were read.
+    #[error("only its rows labelled {0:?} are read, and those of other sensors or leads are left out")]
+    OtherRowsLeftOut(String),
     /// The text from this line to the end holds no samples and was passed over.
     #[error("the text from line {0} on holds no samples and was passed over")]
     Footer(usize),
     /// The rate given was used, though the time column suggests another.
-    #[error("its time column suggests {estimated:.1} Hz, but the {given} Hz given is used")]
+    #[error(
+        "its time column suggests {estimated:.1} Hz, but the {given} Hz given is used{}",
+        if estimated < given { "; if that is right, samples were lost" } else { "" }
+    )]
     #[non_exhaustive]
     RateUnlikeTimes {
         /// What the times suggest, in hertz.

@@ -3,13 +3,15 @@
 use crate::column::{Column, label};
 use crate::recording::About;
 use crate::sink::Sink;
-use crate::timing::{self, Fault, Tally, Timeline};
+use crate::timing::{self, Fault, Stamps, Tally, Timeline};
 use crate::{Date, Format, ReadErrorKind, ReadOptions, Warning, unsigned};
 
 /// A stated rate and the stamps may differ by this share before the file contradicts itself.
 const MAX_CONTRADICTION: f64 = 0.05;
 /// A given rate that differs from the stamps' by more than this share gets a warning.
 const MAX_DIFFERENCE: f64 = 0.02;
+/// Times may span this many seconds more than the samples through jitter alone.
+const MAX_DELAY: f64 = 0.25;
 
 /// A file's channels, and any columns that count time or rows.
 pub(crate) struct Table {
@@ -34,7 +36,19 @@ pub(crate) struct Roles {
 impl Roles {
     /// Whether more rows may yet tell the rate, or tell it better.
     pub fn awaits_rows(&self) -> bool {
-        self.timeline.as_ref().map_or(self.time.is_some(), |timeline| !timeline.is_settled)
+        self.stamps().map_or(self.time.is_some(), |stamps| !stamps.is_settled)
+    }
+
+    fn stamps(&self) -> Option<&Stamps> {
+        self.timeline.as_ref()?.stamps()
+    }
+
+    /// A warning if the stamps span more than the samples and the gaps that were found fill at this rate.
+    fn unplaced_losses(&self, rate: f64) -> Option<Warning> {
+        let (spanned, samples) = self.stamps()?.span?;
+        let filled = samples / rate;
+        (spanned > filled * (1.0 + MAX_DIFFERENCE) + MAX_DELAY)
+            .then_some(Warning::LossesUnplaced { spanned, filled })
     }
 }
 
@@ -43,7 +57,12 @@ impl Table {
         Self { format, columns, rate: None, date: None, warnings: Vec::new() }
     }
 
-    pub fn roles(&self) -> Roles {
+    /// The rate that is known without the stamps.
+    pub fn known_rate(&self, options: &ReadOptions) -> Option<f64> {
+        options.forced_rate.or(self.rate).or(options.rate)
+    }
+
+    pub fn roles(&self, options: &ReadOptions) -> Roles {
         let columns = &self.columns;
         let is_filled = |&index: &usize| columns[index].values.iter().any(|value| !value.is_nan());
         let filled = Vec::from_iter((0..columns.len()).filter(is_filled));
@@ -55,7 +74,7 @@ impl Table {
             .iter()
             .copied()
             .find(|&axis| columns[axis].is_clock || timing::is_time_name(&columns[axis].name));
-        let (timeline, faults) = Timeline::among(columns, &axes).unzip();
+        let (timeline, faults) = Timeline::among(columns, &axes, self.known_rate(options)).unzip();
         Roles { channels, time, timeline, faults: faults.unwrap_or_default() }
     }
 
@@ -76,7 +95,7 @@ impl Table {
         let column = &self.columns[roles.channels[lead]];
         let rate = self.settle_rate(column.rate.or(self.rate), roles, options, &mut warnings)?;
         let date = column.date.or(self.date).or(roles.timeline.as_ref().and_then(|timeline| timeline.date));
-        Ok((About { format: self.format, leads, lead, unit: column.unit.clone(), date, warnings }, rate))
+        Ok((About { format: self.format, leads, lead, unit: column.likely_unit(), date, warnings }, rate))
     }
 
     /// A rate from the stamps is an estimate, so it is used only if there is no other.
@@ -87,21 +106,24 @@ impl Table {
         options: &ReadOptions,
         warnings: &mut Vec<Warning>,
     ) -> Result<f64, ReadErrorKind> {
-        let estimated = roles.timeline.as_ref().and_then(|timeline| timeline.rate);
+        let estimated = roles.stamps().and_then(|stamps| stamps.rate);
         let differs =
             |rate: f64, share: f64| estimated.filter(|estimated| (rate / estimated - 1.0).abs() > share);
         match (options.forced_rate, stated, options.rate) {
             (None, Some(stated), _) => {
                 if let Some(estimated) = differs(stated, MAX_CONTRADICTION) {
                     return Err(ReadErrorKind::Malformed(format!(
-                        "its header says {stated} Hz and its time column suggests {estimated:.1} Hz; correct one, \
-                         or choose with --force-rate HZ (ReadOptions::force_rate)"
+                        "its header says {stated} Hz and its time column suggests {estimated:.1} Hz, so one is wrong \
+                         or samples were lost; correct it, or choose with --force-rate HZ (ReadOptions::force_rate)"
                     )));
                 }
+                warnings.extend(roles.unplaced_losses(stated));
             }
             (None, None, Some(given)) => {
                 let warning = |estimated| Warning::RateUnlikeTimes { estimated, given };
-                warnings.extend(differs(given, MAX_DIFFERENCE).map(warning));
+                warnings.extend(
+                    differs(given, MAX_DIFFERENCE).map(warning).or_else(|| roles.unplaced_losses(given)),
+                );
             }
             (None, None, None) => {
                 return estimated.ok_or_else(|| match roles.time {
@@ -120,7 +142,7 @@ impl Table {
 
     /// Hands over the lead and the part that `options` ask for.
     pub fn deliver(mut self, options: &ReadOptions, sink: &mut Sink) -> Result<About, ReadErrorKind> {
-        let roles = self.roles();
+        let roles = self.roles(options);
         let (mut about, rate) = self.describe(&roles, options)?;
         let mut values = std::mem::take(&mut self.columns[roles.channels[about.lead]].values);
         if self.format == Format::Text

@@ -141,7 +141,7 @@ fn what_cannot_be_read_names_the_cause() {
         ("time,ecg\n".into(), "no samples"),
         ("\0\x01\x02\x03binary".into(), "neither text"),
         (table("", |i, _, x| if i == 41 { "1.2.3".into() } else { x.to_string() }), "line 42"),
-        (table("t,ecg\n", |_, t, x| format!("{t},{x}")) + "0.4", "cut short"),
+        (table("t,ecg\n", |_, t, x| format!("{t},{x}")) + "0.4\n0.404,1\n", "cut short"),
         (
             table("time,ecg\n", |i, t, x| if i == 0 { format!("about 0,{x}") } else { format!("{t},{x}") }),
             "line 2",

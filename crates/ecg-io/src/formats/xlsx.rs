@@ -6,6 +6,7 @@ use super::xml::Element;
 use crate::encoding::decode_any;
 use crate::error::check_limit;
 use crate::lead::is_ecg;
+use crate::number::number;
 use crate::source::{Files, Shared, Source};
 use crate::table::Table;
 use crate::{Date, DecimalMark, Format, ReadErrorKind, ReadOptions, text};
@@ -13,8 +14,9 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 const WORKBOOK: &str = "xl/workbook.xml";
-/// Excel's own limits are 16,384 columns and 32,767 letters a cell.
+/// Excel's own limits are 16,384 columns, 1,048,576 rows and 32,767 letters a cell.
 const MAX_COLUMNS: usize = 1 << 14;
+const MAX_ROWS: usize = 1 << 20;
 const MAX_LETTERS: usize = 1 << 15;
 const MAX_SHEETS: usize = 64;
 /// A sheet's text may be this many times its XML, since cells repeat shared texts and skip empty columns.
@@ -51,10 +53,38 @@ pub(super) fn read(zip: &Zip, options: &ReadOptions) -> Result<Table, ReadErrorK
         is_time: time_styles(zip)?,
         counts_from_1904: matches!(from_1904, Some("1" | "true")),
     };
-    let text = Shared(Rc::new(cells.sheet_as_text(&sheet.0)?.into_bytes()));
-    let table =
-        text::read_table(Source::unpacked(text, 0), &options.clone().decimal_mark(DecimalMark::Point))?;
+    let (text, mark) = with_one_decimal_mark(cells.sheet_as_text(&sheet.0)?, options.decimal_mark);
+    let source = Source::unpacked(Shared(Rc::new(text.into_bytes())), 0);
+    let table = text::read_table(source, &options.clone().decimal_mark(mark))?;
     Ok(Table { format: Format::Xlsx, ..table })
+}
+
+/// Numbers are stored with decimal points, but cells of text may spell them with commas or group their thousands.
+fn with_one_decimal_mark(text: String, given: Option<DecimalMark>) -> (String, DecimalMark) {
+    if let Some(mark) =
+        text::decimal_mark(text.lines(), '\t').filter(|&mark| given.is_none_or(|given| given == mark))
+    {
+        return (text, mark);
+    }
+    // A CSV file that was opened with the wrong delimiter has each row in one cell.
+    let is_heading = |line: &str| {
+        !line.contains('\t')
+            && line.split(',').filter(|name| name.starts_with(char::is_alphabetic)).count() == 2
+    };
+    let heading = text.lines().take_while(|line| number(line, DecimalMark::Comma).is_none()).last();
+    let has_rows_in_cells = given.is_none() && heading.is_some_and(is_heading);
+    if given == Some(DecimalMark::Point) || has_rows_in_cells || !text.contains(',') {
+        return (text, DecimalMark::Point);
+    }
+    let mut respelled = String::with_capacity(text.len());
+    for cell in text.split_inclusive(['\t', '\n']) {
+        if cell.contains(',') && number(cell, DecimalMark::Comma).is_some() {
+            respelled += &cell.replace('.', "").replace(',', ".");
+        } else {
+            respelled += cell;
+        }
+    }
+    (respelled, DecimalMark::Point)
 }
 
 /// An empty element if the workbook has no such part.
@@ -110,7 +140,7 @@ impl Cells {
         Element::parse_handing_over(&decode_any(xml), "row", |row| {
             // Empty rows are not stored, and a message should name the row as the sheet does.
             let number = row.attribute("r").and_then(|number| number.parse::<usize>().ok());
-            let skipped = number.map_or(0, |number| number.saturating_sub(lines + 1).min(MAX_COLUMNS));
+            let skipped = number.map_or(0, |number| number.saturating_sub(lines + 1).min(MAX_ROWS));
             text.extend(std::iter::repeat_n('\n', skipped));
             lines += skipped + 1;
             let mut tabs = 0;

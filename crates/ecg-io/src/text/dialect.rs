@@ -1,9 +1,13 @@
 //! Which character separates cells, and which marks decimals.
 
 use super::cell::{Cell, is_spreadsheet_error};
+use super::grouping;
 use crate::ReadErrorKind;
 use crate::encoding::excerpt;
 use crate::number::{DecimalMark, unquote};
+
+/// Of so few lines, none can be spared in judging them.
+const FEW_LINES: usize = 16;
 
 /// A line with its number, counted from 1.
 pub(super) type Line<'a> = (usize, &'a str);
@@ -40,13 +44,16 @@ impl Dialect {
 
     /// Judges by the last lines that hold numbers, which are samples whatever precedes them.
     pub fn detect(lines: &[Line], mark: Option<DecimalMark>) -> Result<Self, ReadErrorKind> {
-        let numeric = |line: &str| {
-            !is_comment(line)
-                && line.bytes().filter(u8::is_ascii_digit).count()
-                    > line.bytes().filter(u8::is_ascii_alphabetic).count() / 2
-        };
+        // The last line may be cut short.
+        let lines = &lines[..lines.len() - usize::from(lines.len() > FEW_LINES)];
         let body: Vec<Line> =
-            lines.iter().rev().filter(|(_, line)| numeric(line)).take(4000).copied().collect();
+            lines.iter().rev().filter(|(_, line)| is_numeric(line)).take(4000).copied().collect();
+        let grouped = |delimiter: char| {
+            let shown = grouping::decimal_mark(lines.iter().map(|(_, line)| *line), delimiter);
+            shown
+                .filter(|&shown| mark.is_none_or(|given| given == shown))
+                .map(|mark| Self { delimiter, mark })
+        };
         let values = |dialect: Self| -> usize {
             let in_line = |line| {
                 dialect.split(line).take(64).filter(|cell| Cell::parse(cell, dialect.mark).is_value()).count()
@@ -68,7 +75,10 @@ impl Dialect {
             }
         };
         if let Some(delimiter) = ['\t', ';', '|'].into_iter().find(|&delimiter| divides(delimiter)) {
-            return Ok(with_best_mark(delimiter));
+            return Ok(grouped(delimiter).unwrap_or_else(|| with_best_mark(delimiter)));
+        }
+        if let Some(dialect) = ['\n', ' ', ','].into_iter().find_map(grouped) {
+            return Ok(dialect);
         }
         let (spaces, commas) = (with_best_mark(' '), with_best_mark(','));
         let single = with_best_mark('\n');
@@ -96,6 +106,11 @@ impl Dialect {
             None => Err(ReadErrorKind::AmbiguousComma { line: pairs[0].0, text: excerpt(pairs[0].1) }),
         }
     }
+}
+
+pub(super) fn is_numeric(line: &str) -> bool {
+    let count = |test: fn(&u8) -> bool| line.bytes().filter(test).count();
+    !is_comment(line) && count(u8::is_ascii_digit) > count(u8::is_ascii_alphabetic) / 2
 }
 
 pub(super) fn has_content(line: &str) -> bool {

@@ -27,6 +27,11 @@ pub(super) fn columns(preamble: &[&str], dialect: Dialect, count: usize) -> Vec<
             (column.unit, column.name) = (column.unit.take().or_else(|| unit_in(&name)), name);
         }
     }
+    let units =
+        settings::channel_units(preamble, count).or_else(|| settings::channel_units(preamble, count - 1));
+    for (column, unit) in columns.iter_mut().rev().zip(units.into_iter().flatten().rev()) {
+        column.unit.get_or_insert_with(|| unit.into());
+    }
     let common_unit = settings::unit(preamble);
     for column in columns.iter_mut().filter(|column| column.unit.is_none() && !is_other(&column.name)) {
         column.unit.clone_from(&common_unit);

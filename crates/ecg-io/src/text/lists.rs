@@ -65,8 +65,21 @@ pub(super) fn detect(lines: &[Line]) -> Option<char> {
         2 * with_lists.map(|(_, line)| line.len()).sum::<usize>() > bytes
     };
     // With the wrong delimiter a row is one cell, which may begin like a list.
-    let width = |&delimiter: &char| last.last().map(|(_, line)| cells(line, delimiter).len());
+    let width =
+        |&delimiter: &char| last.iter().rev().take(2).map(|(_, line)| cells(line, delimiter).len()).max();
     [',', ';', '\t'].into_iter().filter(is_mostly_lists).max_by_key(width)
+}
+
+/// Whether a text ends within a list.
+fn is_unclosed(text: &str) -> bool {
+    text.matches('[').count() != text.matches(']').count() || text.matches('"').count() % 2 == 1
+}
+
+/// Whether the last of several rows with lists was not written in full.
+pub(super) fn ends_in_cut_row(lines: &[Line], delimiter: char) -> bool {
+    let [.., (_, before), (_, last)] = lines else { return false };
+    let is_short = cells(last, delimiter).len() < cells(before, delimiter).len() && !is_comment(last);
+    !lists_in(before, delimiter).is_empty() && (is_unclosed(last) || is_short)
 }
 
 /// A row that holds lists.
@@ -78,7 +91,7 @@ struct Row<'a> {
 impl Row<'_> {
     fn samples(&self, place: usize) -> Result<Vec<f64>, ReadErrorKind> {
         let cell = self.cells.get(place).copied().unwrap_or_default();
-        if cell.contains('[') != cell.contains(']') || cell.matches('"').count() % 2 == 1 {
+        if is_unclosed(cell) {
             let problem = "the list of samples is cut short; export it again".into();
             return Err(ReadErrorKind::Syntax { line: self.line, problem });
         }

@@ -60,6 +60,7 @@ pub(super) fn read(
         writer.pass_on(&mut columns, input.has_ended, sink)?;
         if options.has_listener() {
             about.warnings.extend(std::mem::take(&mut writer.tally).into_warnings());
+            about.warnings.extend(rows.iter_mut().flat_map(Rows::new_warnings));
             options.report(&mut about.warnings);
         }
         let Some(rows) = rows.as_mut().filter(|_| !input.has_ended && writer.samples < writer.part.end)
@@ -73,7 +74,7 @@ pub(super) fn read(
             return if writer.samples < writer.part.end { Err(error) } else { Ok(about) };
         }
     }
-    about.warnings.extend(writer.tally.into_warnings().chain(rows.and_then(|rows| rows.footer())));
+    about.warnings.extend(writer.tally.into_warnings().chain(rows.into_iter().flat_map(Rows::into_warnings)));
     if sink.count() == 0 { Err(ReadErrorKind::Empty) } else { Ok(about) }
 }
 
@@ -84,10 +85,10 @@ fn await_rate(
     rows: &mut Option<Rows>,
     options: &ReadOptions,
 ) -> Result<Roles, ReadErrorKind> {
-    let is_known = table.rate.or(options.rate).or(options.forced_rate).is_some();
+    let is_known = table.known_rate(options).is_some();
     let count = |table: &Table| table.columns.first().map_or(0, |column| column.values.len());
     loop {
-        let (roles, so_far) = (table.roles(), count(table));
+        let (roles, so_far) = (table.roles(options), count(table));
         let waits = !is_known && roles.awaits_rows() && so_far < MAX_AWAITED_ROWS && !input.has_ended;
         let Some(rows) = rows.as_mut().filter(|_| waits) else { return Ok(roles) };
         while count(table) <= so_far + so_far / 4 && !input.has_ended {

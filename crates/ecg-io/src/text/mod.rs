@@ -6,6 +6,7 @@
 mod cell;
 mod clock;
 mod dialect;
+mod grouping;
 mod headings;
 mod input;
 mod layout;
@@ -15,13 +16,15 @@ mod plain;
 mod programs;
 mod rows;
 mod scores;
+mod sensors;
 mod serial;
 mod settings;
 mod start;
+mod tail;
 
 pub use scores::{ScoreRow, read_scores};
 #[cfg(feature = "formats")]
-pub(crate) use {clock::clock, lists::MIN_RECORDING, settings::rate_of_interval};
+pub(crate) use {clock::clock, grouping::decimal_mark, lists::MIN_RECORDING, settings::rate_of_interval};
 
 use crate::encoding::decode;
 use crate::error::check_limit;
@@ -79,7 +82,7 @@ pub(crate) fn read_table(mut source: Source, options: &ReadOptions) -> Result<Ta
         rows.append(&input.next_rows(MAX_BYTES)?, &mut table.columns)?;
         check_limit("its size in bytes", input.bytes_read, MAX_BYTES)?;
     }
-    table.warnings.extend(rows.footer());
+    table.warnings.extend(rows.into_warnings());
     Ok(table)
 }
 

@@ -2,17 +2,26 @@
 
 use super::cell::{Cell, not_a_number};
 use super::dialect::{Dialect, has_content, is_comment};
-use super::{plain, programs, serial};
+use super::sensors::Sensor;
+use super::tail::{self, Tail};
+use super::{grouping, plain, programs, serial};
 use crate::column::Column;
-use crate::encoding::Records;
+use crate::encoding::{Records, lines};
+use crate::error::check_limit;
 use crate::number::{DecimalMark, number, unquote};
+use crate::sink::MAX_UNSTORED;
 use crate::{ReadErrorKind, Warning};
 use std::collections::HashSet;
+use std::mem::discriminant;
 
 /// More lines of text than this after the samples are taken for damage.
 const MAX_FOOTER: usize = 8;
 
+/// How pandas and Python write a missing value in a single column.
+pub(super) const EMPTY_CELL: &str = "\"\"";
+
 /// How a row is written.
+#[derive(Clone)]
 pub(super) struct Form {
     dialect: Dialect,
     /// Which cells hold values. The others hold labels, or are filled only now and then.
@@ -20,21 +29,37 @@ pub(super) struct Form {
     /// Without names, nothing says that a further cell is no sample.
     is_named: bool,
     log: Option<serial::Pattern>,
+    /// Which rows of a long table are read, and a column that numbers the rows of all its sensors.
+    pub sensor: Option<Sensor>,
+    pub row_numbers: Option<usize>,
+    /// Whether an empty row between samples stands for one that is missing.
+    pub has_empty_gaps: bool,
+    /// Whether the first point is yet to come, and to show if it groups thousands.
+    pub awaits_point: bool,
 }
 
 impl Form {
     pub fn of_table(dialect: Dialect, has_value: Vec<bool>, is_named: bool) -> Self {
-        Self { dialect, has_value, is_named, log: None }
+        Self {
+            dialect,
+            has_value,
+            is_named,
+            log: None,
+            sensor: None,
+            row_numbers: None,
+            has_empty_gaps: false,
+            awaits_point: false,
+        }
     }
 
     pub fn of_log(pattern: serial::Pattern) -> Self {
         let (dialect, has_value) =
             (Dialect { delimiter: '\t', mark: DecimalMark::Point }, vec![true; pattern.names().count()]);
-        Self { dialect, has_value, is_named: true, log: Some(pattern) }
+        Self { log: Some(pattern), ..Self::of_table(dialect, has_value, true) }
     }
 
-    /// Puts a value for each column into `cells`.
-    fn parse(&self, line: usize, text: &str, cells: &mut Vec<Cell>) -> Result<(), ReadErrorKind> {
+    /// Puts a value for each column into `cells`. Returns whether the row says in words that a lead is off.
+    fn parse(&self, line: usize, text: &str, cells: &mut Vec<Cell>) -> Result<bool, ReadErrorKind> {
         let (mark, width) = (self.dialect.mark, self.has_value.len());
         let syntax = |problem: String| ReadErrorKind::Syntax { line, problem };
         let mut texts = self.dialect.split(text);
@@ -49,9 +74,10 @@ impl Form {
                 number(own, mark).map_or(Cell::Missing, Cell::Number)
             };
             let rest = || &text[own.as_ptr().addr() - text.as_ptr().addr()..];
-            if !cell.is_value() && has_value && serial::is_lead_off(rest()) {
+            let is_marked = || rest().trim() == "!";
+            if !cell.is_value() && has_value && (is_marked() || serial::is_lead_off(rest())) {
                 cells.resize(width, Cell::Missing);
-                return Ok(());
+                return Ok(!is_marked());
             }
             cells.push(
                 Some(cell)
@@ -64,7 +90,10 @@ impl Form {
                 "the row has more than the {width} columns of the others; correct it"
             )));
         }
-        Ok(())
+        if let Some(cell) = self.row_numbers.and_then(|place| cells.get_mut(place)) {
+            *cell = Cell::Missing;
+        }
+        Ok(false)
     }
 }
 
@@ -72,6 +101,8 @@ impl Form {
 struct Trailing {
     first_line: usize,
     count: usize,
+    /// Whether the first is the start of a row.
+    is_cut_row: bool,
     /// What is wrong with the first, as a row.
     error: ReadErrorKind,
 }
@@ -85,55 +116,159 @@ pub(super) struct Rows {
     line: usize,
     trailing: Option<Trailing>,
     cells: Vec<Cell>,
+    /// The empty rows since the last samples; `None` once a comment or a header parts them from those.
+    empty_rows: Option<usize>,
+    /// The values that empty rows stood for, beyond the one that each has a byte for.
+    unstored: u64,
+    tail: Tail,
+    /// One of each kind, and how many of them were handed out.
+    warnings: Vec<Warning>,
+    reported: usize,
 }
 
 impl Rows {
     pub fn new(form: Form, preamble: &[&str], first_line: usize) -> Self {
         let is_text = |line: &&&str| !line.starts_with(|c: char| c.is_ascii_digit() || c == '-');
-        let header = preamble.iter().filter(is_text).map(|line| unquote(line).to_owned()).collect();
-        Self { form, header, line: first_line, trailing: None, cells: Vec::new() }
+        let header = preamble.iter().filter(is_text).filter(|line| !serial::is_only_lead_off(line));
+        Self {
+            form,
+            header: header.map(|line| unquote(line).to_owned()).collect(),
+            line: first_line,
+            trailing: None,
+            cells: Vec::new(),
+            empty_rows: None,
+            unstored: 0,
+            tail: Tail::default(),
+            warnings: Vec::new(),
+            reported: 0,
+        }
     }
 
-    /// Appends whole rows to the columns.
+    /// Appends rows to the columns. Only the last text of all may end within a line.
     pub fn append(&mut self, text: &str, columns: &mut [Column]) -> Result<(), ReadErrorKind> {
+        self.settle_points(text);
         let Form { dialect, ref has_value, ref log, .. } = self.form;
         let may_be_plain = log.is_none() && dialect.mark == DecimalMark::Point && !has_value.contains(&false);
+        let ended = text.rfind(['\n', '\r']).map_or(0, |end| end + 1);
+        self.tail.push(&text[..ended]);
         let mut records = Records { rest: text, line: self.line };
         loop {
-            if may_be_plain && self.trailing.is_none() {
+            if may_be_plain && self.trailing.is_none() && self.empty_rows == Some(0) {
                 let (bytes, lines) = plain::append(records.rest.as_bytes(), dialect.delimiter as u8, columns);
                 records = Records { rest: &records.rest[bytes..], line: records.line + lines };
             }
             let Some((line, row)) = records.next() else { break };
-            self.append_row(line, row, columns)?;
+            self.append_row(line, row, records.rest.is_empty() && ended < text.len(), columns)?;
         }
         self.line = records.line;
         Ok(())
     }
 
-    fn append_row(&mut self, line: usize, row: &str, columns: &mut [Column]) -> Result<(), ReadErrorKind> {
+    /// A long text may reach its first thousand only after its layout was judged.
+    fn settle_points(&mut self, text: &str) {
+        if self.form.awaits_point && text.contains('.') {
+            let dialect = &mut self.form.dialect;
+            let shown = grouping::decimal_mark(self.tail.lines().chain(lines(text)), dialect.delimiter);
+            dialect.mark = shown.unwrap_or(dialect.mark);
+            let is_decimal = |line: &str| line.contains('.') && dialect.starts_with_value(line);
+            self.form.awaits_point = !lines(text).any(is_decimal);
+        }
+    }
+
+    fn append_row(
+        &mut self,
+        line: usize,
+        row: &str,
+        is_unended: bool,
+        columns: &mut [Column],
+    ) -> Result<(), ReadErrorKind> {
         let rewritten = self.form.log.as_ref().map(|pattern| pattern.cells(row));
         let text = rewritten.as_deref().unwrap_or(row);
-        if !has_content(text) || is_comment(text) {
+        let is_empty_cell = columns.len() == 1 && text.trim() == EMPTY_CELL && self.trailing.is_none();
+        if !has_content(text) && !is_empty_cell {
+            self.empty_rows = self.empty_rows.map(|count| count + usize::from(self.form.has_empty_gaps));
             return Ok(());
         }
-        let Err(error) = self.form.parse(line, text, &mut self.cells) else {
-            if let Some(trailing) = self.trailing.take() {
-                return Err(trailing.error);
-            }
-            for (column, cell) in columns.iter_mut().zip(&self.cells) {
-                column.is_clock |= matches!(cell, Cell::Clock(_));
-                column.values.push(cell.sample().unwrap_or(f64::NAN));
-            }
+        let empty_rows = self.empty_rows.take().unwrap_or(0);
+        if is_comment(text) {
             return Ok(());
+        }
+        if let Some(sensor) = &self.form.sensor
+            && sensor.other(text).is_some_and(|label| !(is_unended && sensor.label.starts_with(label)))
+        {
+            self.warn(Warning::OtherRowsLeftOut(sensor.label.clone()));
+            return Ok(());
+        }
+        let parsed = match self.form.parse(line, text, &mut self.cells) {
+            Ok(true) | Err(_) if self.header.contains(unquote(row)) => return Ok(()),
+            Err(_) if serial::is_only_lead_off(text) => {
+                self.cells = vec![Cell::Missing; columns.len()];
+                Ok(true)
+            }
+            parsed => parsed,
         };
-        if self.header.contains(unquote(row)) || programs::is_free_block_setting(row) {
+        let is_lead_off = match parsed {
+            Ok(is_lead_off) => is_lead_off,
+            Err(error) => return self.pass_over(line, text, is_unended, error),
+        };
+        if let Some(trailing) = self.trailing.take() {
+            return Err(trailing.error);
+        }
+        if is_lead_off {
+            self.warn(Warning::LeadOff(line));
+        } else if is_unended && self.is_cut(row) {
+            self.warn(Warning::LastRowCut(line));
             return Ok(());
         }
-        let mut trailing = self.trailing.take().unwrap_or(Trailing { first_line: line, count: 0, error });
+        if empty_rows > 0 {
+            self.unstored += empty_rows as u64 * (columns.len() as u64 - 1);
+            check_limit(
+                "the number of values in its empty rows",
+                self.unstored + empty_rows as u64,
+                MAX_UNSTORED,
+            )?;
+            self.warn(Warning::EmptyRows(line - empty_rows));
+        }
+        for (column, cell) in columns.iter_mut().zip(&self.cells) {
+            column.is_clock |= matches!(cell, Cell::Clock(_));
+            column.values.extend(std::iter::repeat_n(f64::NAN, empty_rows));
+            column.values.push(cell.sample().unwrap_or(f64::NAN));
+        }
+        self.empty_rows = Some(0);
+        Ok(())
+    }
+
+    /// Whether a last row that has all its cells, but no line end, was cut within its last number.
+    fn is_cut(&self, row: &str) -> bool {
+        let Form { dialect, ref log, ref sensor, .. } = self.form;
+        let is_own = |line: &&str| match log {
+            Some(pattern) => pattern.fits(line),
+            None => sensor.as_ref().is_none_or(|sensor| sensor.other(line).is_none()),
+        };
+        let delimiter = if log.is_some() { ',' } else { dialect.delimiter };
+        tail::is_cut(row, self.tail.lines().filter(is_own), Dialect { delimiter, ..dialect })
+    }
+
+    /// Takes note of a line that is no row, which is an `error` unless the samples have ended.
+    fn pass_over(
+        &mut self,
+        line: usize,
+        text: &str,
+        is_unended: bool,
+        error: ReadErrorKind,
+    ) -> Result<(), ReadErrorKind> {
+        if programs::is_free_block_setting(text) {
+            return Ok(());
+        }
+        let Form { dialect, ref has_value, ref log, .. } = self.form;
+        let is_short = is_unended || dialect.split(text).count() < has_value.len();
+        let is_cut_row = is_short && unquote(text).starts_with(|c: char| c.is_ascii_digit() || c == '-');
+        // A log may hold any line, but a table's row that has all its cells was not cut.
+        let is_damaged_row =
+            log.is_none() && dialect.starts_with_value(text) && (!is_short || self.trailing.is_some());
+        let mut trailing =
+            self.trailing.take().unwrap_or(Trailing { first_line: line, count: 0, is_cut_row, error });
         trailing.count += 1;
-        // A log that was stopped ends within a line, but a table's last row must be whole.
-        let is_damaged_row = self.form.log.is_none() && self.form.dialect.starts_with_value(text);
         if is_damaged_row || trailing.count > MAX_FOOTER {
             return Err(trailing.error);
         }
@@ -141,8 +276,27 @@ impl Rows {
         Ok(())
     }
 
-    /// A warning if text followed the last samples.
-    pub fn footer(&self) -> Option<Warning> {
-        self.trailing.as_ref().map(|trailing| Warning::Footer(trailing.first_line))
+    pub fn warn(&mut self, warning: Warning) {
+        if self.warnings.iter().all(|earlier| discriminant(earlier) != discriminant(&warning)) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// The warnings since the last call.
+    pub fn new_warnings(&mut self) -> Vec<Warning> {
+        let first = std::mem::replace(&mut self.reported, self.warnings.len());
+        self.warnings[first..].to_vec()
+    }
+
+    /// The warnings that are left, with one for any text after the last samples.
+    pub fn into_warnings(mut self) -> Vec<Warning> {
+        match self.trailing {
+            Some(Trailing { first_line, count: 1, is_cut_row: true, .. }) => {
+                self.warn(Warning::LastRowCut(first_line))
+            }
+            Some(Trailing { first_line, .. }) => self.warn(Warning::Footer(first_line)),
+            None => {}
+        }
+        self.new_warnings()
     }
 }

@@ -7,6 +7,7 @@ use crate::number::DecimalMark;
 const AFTER_STAMP: &str = " -> ";
 /// So many of the last lines tell the pattern.
 const JUDGED_LINES: usize = 200;
+const MAX_MESSAGE_WORDS: usize = 16;
 
 /// The form of a log's lines.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -98,8 +99,36 @@ impl Pattern {
     }
 }
 
-/// Whether a line is what a sketch prints in place of its samples while an electrode is loose.
+/// Whether a text is what a board prints in place of its samples while an electrode is loose.
 pub(super) fn is_lead_off(text: &str) -> bool {
-    let letters = String::from_iter(text.chars().take(40).filter(char::is_ascii_alphabetic)).to_lowercase();
-    text.trim() == "!" || ["leadoff", "leadsoff"].iter().any(|message| letters.starts_with(message))
+    const PARTS: [&str; 4] = ["lead", "electrod", "elektrod", "contact"];
+    const STATES: [&str; 12] = [
+        "off",
+        "err",
+        "fail",
+        "fault",
+        "disconnect",
+        "unplug",
+        "loose",
+        "detach",
+        "lost",
+        "no",
+        "not",
+        "check",
+    ];
+    let words = Vec::from_iter(crate::lead::words(text).take(MAX_MESSAGE_WORDS));
+    let is_state = |word: &str| {
+        STATES
+            .iter()
+            .any(|state| word == *state || (!["off", "no", "not"].contains(state) && word.starts_with(state)))
+    };
+    let is_joined = |word: &String| word.ends_with("leadoff") || word.ends_with("leadsoff");
+    let names_part = words.iter().any(|word| PARTS.iter().any(|part| word.starts_with(part)));
+    words.iter().any(is_joined) || (names_part && words.iter().any(|word| is_state(word)))
+}
+
+/// Whether a line is such a message and nothing else, which a row of names with one for that state is not.
+pub(super) fn is_only_lead_off(line: &str) -> bool {
+    let is_row = line.contains(|c: char| c.is_ascii_digit() || "\t;_".contains(c));
+    !is_row && !line.replace(", ", " ").contains(',') && is_lead_off(line)
 }

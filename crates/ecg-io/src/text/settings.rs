@@ -145,10 +145,32 @@ pub(super) fn unit(preamble: &[&str]) -> Option<String> {
     searched(preamble).filter_map(key_and_value).find(is_unit).map(|(_, value)| value.into())
 }
 
+/// The values under each key that comes once for each channel, as `Label: I` does in the channel's block.
+fn per_channel<'a>(preamble: &[&'a str], is_wanted: impl Fn(&str) -> bool) -> Vec<Vec<&'a str>> {
+    let settings = searched(preamble).filter_map(key_and_value).filter(|(key, _)| is_wanted(key));
+    let mut settings = Vec::from_iter(settings.map(|(key, value)| (String::from_iter(words(key)), value)));
+    settings.sort_by(|a, b| a.0.cmp(&b.0));
+    let repeated = settings.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() > 1);
+    repeated.map(|same| same.iter().map(|(_, value)| *value).collect()).collect()
+}
+
+/// The unit of each of `count` channels, if each has a block that states one.
+pub(super) fn channel_units<'a>(preamble: &[&'a str], count: usize) -> Option<Vec<&'a str>> {
+    let names_unit = |key: &str| words(key).any(|word| word == "unit" || word == "units");
+    per_channel(preamble, names_unit).into_iter().find(|units| units.len() == count)
+}
+
 /// The names that a line such as `Lead,Lead I` or `# Labels:= ECG RESP` gives to `count` channels.
 pub(super) fn leads(preamble: &[&str], count: usize) -> Option<Vec<String>> {
     if count == 1 && Watch::of(preamble).is_some() {
         return Some(vec!["Lead I".into()]);
+    }
+    let mut blocks = per_channel(preamble, names_the_leads);
+    blocks
+        .retain(|names| names.iter().any(|name| is_ecg(name)) && names.iter().any(|name| *name != names[0]));
+    if !blocks.is_empty() {
+        let names = blocks.into_iter().find(|names| names.len() == count)?;
+        return Some(names.into_iter().map(String::from).collect());
     }
     let names = |(key, value): (&str, &str)| {
         let parted = |separators: &[char]| {

@@ -41,12 +41,12 @@ pub(super) fn read(
         })
     };
     while !input.has_ended && !append(input, &mut text)? {}
-    let (table, rows) = layout::read(&text, options.decimal_mark)?;
+    let (table, rows) = layout::read(&text, options)?;
     if rows.is_some() || input.has_ended {
         return Ok((table, rows));
     }
     while !input.has_ended {
         append(input, &mut text)?;
     }
-    layout::read(&text, options.decimal_mark)
+    layout::read(&text, options)
 }

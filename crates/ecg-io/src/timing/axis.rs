@@ -1,7 +1,8 @@
 //! Time and index columns: recognising them, and their unit.
 
+use super::counter::Counter;
 use crate::column::Column;
-use crate::lead::{is_ecg, words};
+use crate::lead::{is_ecg, is_other, words};
 use crate::{Date, unit};
 use std::ops::{Range, RangeInclusive};
 
@@ -40,8 +41,10 @@ const EPOCH_SECONDS: Range<f64> = 5e8..4.2e9;
 /// A clock that counts from 2000 stays below this until 2031, so its dates are not taken for the 1990s.
 const FIRST_DATED_SECOND: f64 = 1e9;
 const DAY: f64 = 86_400.0;
+/// A shorter cycle in a column without a name may be a signal.
+const SHORTEST_PERIOD: f64 = 16.0;
 /// So many values tell what a column is.
-const JUDGED: usize = 1 << 16;
+pub(super) const JUDGED: usize = 1 << 16;
 
 pub(crate) fn is_time_name(name: &str) -> bool {
     let is_time = |word: String| {
@@ -67,7 +70,13 @@ pub(crate) fn is_axis(column: &Column, alone: bool) -> bool {
     let restarts = !alone && values.len() > 32 && 100 * up > 98 * values.len();
     let is_epoch = !alone && up > 20 * down && epoch_unit(column).is_some();
     let named = !alone && (is_time_name(&column.name) || is_named_index(column));
-    column.is_clock || (!is_ecg(&column.name) && (counts || wraps || restarts || is_epoch || named))
+    let wraps_with_losses = || {
+        let period = || Counter::of(column, 0)?.period;
+        !alone && !is_other(&column.name) && period() >= Some(SHORTEST_PERIOD)
+    };
+    column.is_clock
+        || (!is_ecg(&column.name)
+            && (counts || wraps || restarts || is_epoch || named || wraps_with_losses()))
 }
 
 fn first_stamp(column: &Column) -> Option<f64> {
@@ -98,11 +107,17 @@ pub(super) fn seconds_per_unit(column: &Column, step: f64) -> Option<f64> {
     likely.into_iter().find(|seconds| PLAUSIBLE_RATES.contains(&(step * seconds).recip()))
 }
 
+/// The unit in which rows that follow each other by `step` have this `rate`, if up to three in four were lost.
+pub(super) fn unit_at_rate(column: &Column, step: f64, rate: f64) -> Option<f64> {
+    let fits = |seconds: &f64| is_time_name(&column.name) && (0.9..4.0).contains(&(step * seconds * rate));
+    seconds_per_unit(column, step).or_else(|| [1e-3, 1e-6, 1e-9].into_iter().find(fits))
+}
+
 /// The day of the first stamp, if it tells one. An epoch time gives the day in UTC.
 pub(super) fn date(column: &Column) -> Option<Date> {
     let unit = epoch_unit(column)?;
     // A counter of microseconds soon reaches the size of a date in seconds, but then it spans years.
     let (first, last) = (first_stamp(column)?, column.values.iter().rfind(|stamp| !stamp.is_nan())?);
     let is_dated = first * unit >= FIRST_DATED_SECOND && (last - first) * unit < column.values.len() as f64;
-    is_dated.then(|| Date::from_days((first * unit / DAY) as i64)).flatten()
+    is_dated.then(|| column.date.or_else(|| Date::from_days((first * unit / DAY) as i64))).flatten()
 }

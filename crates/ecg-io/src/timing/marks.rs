@@ -35,7 +35,7 @@ pub(crate) enum FaultKind {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Mark {
     pub row: usize,
-    /// The rows before it that are no repeats.
+    /// The rows before it that are no repeats, and the samples that a counter shows to be lost.
     pub sample: f64,
     pub time: f64,
 }
@@ -53,17 +53,23 @@ pub(super) struct Marks {
     /// At least two.
     pub marks: Vec<Mark>,
     pub scale: Scale,
-    /// The repeats and restarts.
+    /// The repeats and restarts, and the losses that a counter shows.
     pub faults: Vec<Fault>,
 }
 
 impl Marks {
-    /// The marks of one of a table's `columns`. The `scale` may be known from earlier rows.
-    pub fn of(columns: &[Column], column: usize, scale: Option<Scale>) -> Option<Self> {
+    /// The marks of one of a table's `columns`. The `scale` may be known from earlier rows, and some faults from a
+    /// counter.
+    pub fn of(
+        columns: &[Column],
+        column: usize,
+        scale: Option<Scale>,
+        counted: Option<&[Fault]>,
+    ) -> Option<Self> {
         let stamps = &columns[column];
         let plain = changes(&stamps.values, &[]);
         let scale = scale.or_else(|| Scale::of(&plain))?;
-        let mut faults = repeats(columns, &stamps.values, scale.run);
+        let mut faults = counted.map_or_else(|| repeats(columns, &stamps.values, scale.run), Vec::from);
         let mut marks = if faults.is_empty() { plain } else { changes(&stamps.values, &faults) };
         // A coarse clock was already within its first tick when the recording began.
         if marks.get(1).is_some_and(|second| second.sample - marks[0].sample < scale.run as f64) {
@@ -72,9 +78,16 @@ impl Marks {
         let far = scale.step * RESTART_ROWS.max(2.0 * scale.run as f64);
         unwrap(&mut marks, if stamps.is_clock { &CLOCK_PERIODS } else { &COUNTER_PERIODS });
         drop_wild_stamps(&mut marks, far);
-        faults.extend(join_restarts(&mut marks, scale.step, far));
+        let restarts = join_restarts(&mut marks, scale.step, far);
+        if !restarts.is_empty() {
+            // A counter begins again with the clock.
+            let is_restart = |row: usize| restarts.binary_search_by_key(&row, |restart| restart.row).is_ok();
+            faults.retain(|fault| matches!(fault.kind, FaultKind::Repeated(_)) || !is_restart(fault.row));
+        }
+        faults.extend(restarts);
         // Rows that are not sorted restart all the time.
-        let is_sorted = 50 * faults.len() <= stamps.values.len() + 50;
+        let disorders = faults.iter().filter(|fault| !matches!(fault.kind, FaultKind::Lost(_))).count();
+        let is_sorted = 50 * disorders <= stamps.values.len() + 50;
         (marks.len() > 1 && is_sorted).then_some(Self { marks, scale, faults })
     }
 }
@@ -98,33 +111,37 @@ pub(super) fn slopes(marks: &[Mark], lag: usize) -> impl Iterator<Item = f64> {
 }
 
 /// A row without a stamp belongs to the last stamp.
-fn changes(stamps: &[f64], repeats: &[Fault]) -> Vec<Mark> {
-    let (mut marks, mut repeats) = (Vec::<Mark>::new(), repeats.iter().peekable());
-    let (mut row, mut dropped) = (0, 0);
+fn changes(stamps: &[f64], faults: &[Fault]) -> Vec<Mark> {
+    let (mut marks, mut faults) = (Vec::<Mark>::new(), faults.iter().peekable());
+    let (mut row, mut added) = (0, 0.0);
     while let Some(&time) = stamps.get(row) {
-        if let Some(&Fault { kind: FaultKind::Repeated(count), .. }) =
-            repeats.next_if(|fault| fault.row == row)
-        {
-            (row, dropped) = (row + count, dropped + count);
-            continue;
+        match faults.next_if(|fault| fault.row == row).map(|fault| fault.kind) {
+            Some(FaultKind::Repeated(count)) => {
+                (row, added) = (row + count, added - count as f64);
+                continue;
+            }
+            Some(FaultKind::Lost(count)) => added += count as f64,
+            Some(FaultKind::Restart) | None => {}
         }
         if !time.is_nan() && marks.last().is_none_or(|last| last.time != time) {
-            marks.push(Mark { row, sample: (row - dropped) as f64, time });
+            marks.push(Mark { row, sample: row as f64 + added, time });
         }
         row += 1;
     }
     marks
 }
 
+/// Clocks do not count, since one may say when a copy arrived.
+pub(super) fn are_same_rows(columns: &[Column], a: usize, b: usize) -> bool {
+    let bits = |column: &Column, row: usize| column.values.get(row).map(|value| value.to_bits());
+    columns.iter().all(|column| column.is_clock || bits(column, a) == bits(column, b))
+}
+
 /// A repeat begins where the time falls back, or where a stamp outlasts its packet. Its samples must be equal too,
 /// since a second block also has the first one's stamps.
 fn repeats(columns: &[Column], stamps: &[f64], run: usize) -> Vec<Fault> {
-    // Another clock may say when the copy arrived.
-    let is_same = |a: usize, b: usize| {
-        let bits = |column: &Column, row: usize| column.values.get(row).map(|value| value.to_bits());
-        stamps[a].to_bits() == stamps[b].to_bits()
-            && columns.iter().all(|column| column.is_clock || bits(column, a) == bits(column, b))
-    };
+    let is_same =
+        |a: usize, b: usize| stamps[a].to_bits() == stamps[b].to_bits() && are_same_rows(columns, a, b);
     let (mut found, mut row, mut run_start) = (Vec::new(), 1, 0);
     while row < stamps.len() {
         let outlasts = run > 1 && stamps[row] == stamps[run_start] && row - run_start == run;

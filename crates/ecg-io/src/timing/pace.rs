@@ -14,6 +14,8 @@ const ROUNDS: usize = 3;
 /// A rate is given if it is known to this share of itself, and is not worth waiting on at the second.
 const MAX_UNCERTAINTY: f64 = 0.01;
 const LOW_UNCERTAINTY: f64 = 0.001;
+/// A device keeps its stated rate to this share of it.
+const MAX_DEPARTURE: f64 = 0.02;
 
 pub(super) struct Pace {
     /// The time from one row to the next, in the stamps' unit.
@@ -57,8 +59,26 @@ struct Gap {
 
 impl Pace {
     /// Row numbers are exact, where times are rounded.
-    pub fn of(Marks { marks, scale, .. }: &Marks, counts_rows: bool) -> Option<(Self, Precision)> {
-        let (mut step, mut found) = (first_step(marks, scale.run), None);
+    pub fn of(marks: &Marks, counts_rows: bool) -> Option<(Self, Precision)> {
+        Self::starting_from(first_step(&marks.marks, marks.scale.run), marks, counts_rows)
+    }
+
+    /// Where losses are frequent, the stamps alone give too long a step. This is the pace near a `known` step, if
+    /// the rows between its gaps bear that step out.
+    pub fn near(known: f64, marks: &Marks) -> Option<(Self, Precision)> {
+        let (pace, precision) = Self::starting_from(known, marks, false)?;
+        let gaps = pace.gaps(&marks.marks, true).len();
+        let is_borne_out =
+            (pace.step / known - 1.0).abs() < MAX_DEPARTURE && 5 * gaps < 3 * marks.marks.len();
+        is_borne_out.then_some((pace, precision))
+    }
+
+    fn starting_from(
+        mut step: f64,
+        Marks { marks, scale, .. }: &Marks,
+        counts_rows: bool,
+    ) -> Option<(Self, Precision)> {
+        let mut found = None;
         let resolution = if counts_rows { 0.0 } else { resolution(marks) };
         let window = (LASTING_ROWS / scale.run).min(marks.len() / 4).max(LASTING_MARKS);
         for _ in 0..ROUNDS {
@@ -94,9 +114,19 @@ impl Pace {
     }
 
     /// All faults, in the order of their rows. Unless the rows are complete, a gap near their end may yet prove jitter.
-    pub fn faults(&self, Marks { marks, mut faults, .. }: Marks, is_complete: bool) -> Vec<Fault> {
-        let lost =
-            |gap: &Gap| Fault { row: marks[gap.mark].row, kind: FaultKind::Lost(gap.samples as usize) };
+    /// What a counter does not show of a gap is whole turns of it, each of `turn` samples.
+    pub fn faults(
+        &self,
+        Marks { marks, mut faults, .. }: Marks,
+        turn: Option<f64>,
+        is_complete: bool,
+    ) -> Vec<Fault> {
+        let lost = |gap: &Gap| {
+            let turns = turn.map(|turn| (gap.samples / turn).round().max(1.0) * turn);
+            let turns =
+                turns.filter(|turns| (turns - gap.samples).abs() <= 2.0 * self.jitter_in_steps() + 1.0);
+            Fault { row: marks[gap.mark].row, kind: FaultKind::Lost(turns.unwrap_or(gap.samples) as usize) }
+        };
         faults.extend(self.gaps(&marks, is_complete).iter().map(lost));
         faults.sort_by_key(|fault| fault.row);
         faults
