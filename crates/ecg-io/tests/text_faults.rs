@@ -255,7 +255,7 @@ fn a_last_row_is_left_out_only_if_it_is_cut() {
 
 #[test]
 fn a_damaged_first_row_is_named() {
-    for (head, line) in [("9.8.7\n", 1), ("ecg\n98x7\n", 2)] {
+    for (head, line) in [("9.8.7\n", 1), ("ecg\n98x7\n", 2), ("ecg\nabout 987\n", 2)] {
         let warnings = assert_read(&text(head, |i| format!("{}\n", value(i))), &given(), &without(|_| false));
         assert_eq!(warnings, [Warning::FirstRowDamaged(line)]);
     }
@@ -270,6 +270,23 @@ fn the_first_thousand_may_come_late() {
         let text = text("", |i| grouped(late(i), sign) + "\n");
         assert_read(&text, &given(), &Vec::from_iter((0..ROWS).map(|i| Some(late(i)))));
     }
+}
+
+#[test]
+fn a_stream_that_falls_below_a_thousand_late_asks_for_the_decimal_mark() {
+    for sign in [",", "."] {
+        let early = |i: usize| if i < 1000 { value(i).max(1000) } else { value(i) };
+        let text = text("n\tecg\n", |i| format!("{i}\t{}\n", grouped(early(i), sign)));
+        let live = given().stream_text(Trickle(text.as_bytes()), |_, _| Ok::<(), ReadError>(()));
+        assert!(live.unwrap_err().to_string().contains("--decimal"));
+    }
+}
+
+#[test]
+fn the_rows_beside_a_heart_rate_are_read_whatever_their_label() {
+    let other = |i: usize| if i % 250 == 7 { "HR;72\n" } else { "" };
+    let text = text("", |i| format!("{}raw;{}\n", other(i), value(i)));
+    assert_eq!(assert_read(&text, &given(), &without(|_| false)), [Warning::OtherRowsLeftOut("raw".into())]);
 }
 
 #[test]

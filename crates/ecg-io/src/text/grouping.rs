@@ -31,7 +31,12 @@ pub(crate) fn decimal_mark<'a>(
         .find_map(|(sign, mark)| groups(sign).then_some(mark))
 }
 
-fn groups_thousands<'a>(lines: impl Iterator<Item = &'a str>, dialect: Dialect, sign: char) -> bool {
+/// Whether the lines show that `sign` groups thousands.
+pub(super) fn groups_thousands<'a>(
+    lines: impl Iterator<Item = &'a str>,
+    dialect: Dialect,
+    sign: char,
+) -> bool {
     let mut columns = [Seen::default(); MAX_COLUMNS];
     for line in lines.filter(|line| super::dialect::is_numeric(line)) {
         for (cell, seen) in dialect.split(line).zip(&mut columns) {

@@ -9,7 +9,7 @@ use super::{lists, programs, serial, settings};
 use crate::column::Column;
 use crate::encoding::{Records, check_is_text};
 use crate::lead::{is_ecg, words};
-use crate::number::{DecimalMark, unquote};
+use crate::number::unquote;
 use crate::table::Table;
 use crate::unit::unit_in;
 use crate::{Date, Format, ReadErrorKind, ReadOptions, Warning, timing};
@@ -60,7 +60,10 @@ fn read_cells(
     let lines = if let Some(sensor) = &sensor { sensor.own_lines(&lines) } else { lines };
     let shape = Shape::of(&without_messages(&lines), dialect)?;
     let first = shape.first_row(&lines);
-    let damaged = lines[..first].iter().rev().take_while(|(_, line)| shape.resembles_row(line)).count();
+    let is_under_name =
+        |row: usize| row > 0 && is_ecg(lines[row - 1].1) && words(lines[row - 1].1).count() <= 2;
+    let damaged =
+        (0..first).rev().take_while(|&row| shape.resembles_row(lines[row].1, is_under_name(row))).count();
     let rows = &lines[first..];
     if let Some(signals) = shape.signals_along(rows) {
         let columns = signals.into_iter().map(|row| read_along(dialect, row));
@@ -75,7 +78,7 @@ fn read_cells(
 
     let mut form = Form::of_table(dialect, shape.has_value, is_named);
     form.has_empty_gaps = sensor.is_none() && has_empty_gaps(&form, &columns, rows);
-    form.awaits_point = options.decimal_mark.is_none() && dialect.mark == DecimalMark::Point;
+    form.is_mark_judged = options.decimal_mark.is_none();
     let left_out = sensor.as_ref().filter(|_| lines.len() < all_lines).map(|sensor| sensor.label.clone());
     (form.sensor, form.row_numbers) = (sensor, row_numbers);
     let first_damaged = (damaged > 0).then(|| Warning::FirstRowDamaged(lines[first - damaged].0));
@@ -228,16 +231,20 @@ impl Shape {
     }
 
     /// Whether a line right above the samples is more like a damaged row than like a title, a setting or a heading.
-    fn resembles_row(&self, line: &str) -> bool {
+    fn resembles_row(&self, line: &str, is_under_name: bool) -> bool {
         let text = unquote(line);
         let count = |test: fn(&char) -> bool| text.chars().filter(test).count();
-        let (digits, letters) = (count(char::is_ascii_digit), count(|c| c.is_alphabetic()));
+        let (digits, letters) = (count(|c| c.is_numeric()), count(|c| c.is_alphabetic()));
         let has_cells_of_row = self.has_value.len() > 2 && self.is_damaged(line);
         let is_setting =
             text.starts_with(char::is_alphabetic) && text.contains([':', '=', ' ', ',', ';', '\t']);
         let is_only_date = Date::from_unambiguous(text).is_some() && self.dialect.split(line).count() < 3;
-        digits > letters
-            && (has_cells_of_row || !(is_setting || is_only_date))
+        let is_word_and_number = is_under_name
+            && self.has_value.len() == 1
+            && digits > 0
+            && !text.contains([':', '=', ',', ';', '\t']);
+        (digits > letters || is_word_and_number)
+            && (has_cells_of_row || !((is_setting && !is_word_and_number) || is_only_date))
             && !is_comment(line)
             && !self.is_samples(line)
             && !names_a_signal(line)

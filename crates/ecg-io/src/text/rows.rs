@@ -34,8 +34,8 @@ pub(super) struct Form {
     pub row_numbers: Option<usize>,
     /// Whether an empty row between samples stands for one that is missing.
     pub has_empty_gaps: bool,
-    /// Whether the first point is yet to come, and to show if it groups thousands.
-    pub awaits_point: bool,
+    /// Whether the decimal mark was judged by the first rows, and not given.
+    pub is_mark_judged: bool,
 }
 
 impl Form {
@@ -48,7 +48,7 @@ impl Form {
             sensor: None,
             row_numbers: None,
             has_empty_gaps: false,
-            awaits_point: false,
+            is_mark_judged: false,
         }
     }
 
@@ -121,6 +121,8 @@ pub(super) struct Rows {
     /// The values that empty rows stood for, beyond the one that each has a byte for.
     unstored: u64,
     tail: Tail,
+    /// Whether a row has had the decimal mark.
+    has_read_mark: bool,
     /// One of each kind, and how many of them were handed out.
     warnings: Vec<Warning>,
     reported: usize,
@@ -139,6 +141,7 @@ impl Rows {
             empty_rows: None,
             unstored: 0,
             tail: Tail::default(),
+            has_read_mark: false,
             warnings: Vec::new(),
             reported: 0,
         }
@@ -146,7 +149,7 @@ impl Rows {
 
     /// Appends rows to the columns. Only the last text of all may end within a line.
     pub fn append(&mut self, text: &str, columns: &mut [Column]) -> Result<(), ReadErrorKind> {
-        self.settle_points(text);
+        self.check_mark(text)?;
         let Form { dialect, ref has_value, ref log, .. } = self.form;
         let may_be_plain = log.is_none() && dialect.mark == DecimalMark::Point && !has_value.contains(&false);
         let ended = text.rfind(['\n', '\r']).map_or(0, |end| end + 1);
@@ -164,15 +167,30 @@ impl Rows {
         Ok(())
     }
 
-    /// A long text may reach its first thousand only after its layout was judged.
-    fn settle_points(&mut self, text: &str) {
-        if self.form.awaits_point && text.contains('.') {
-            let dialect = &mut self.form.dialect;
-            let shown = grouping::decimal_mark(self.tail.lines().chain(lines(text)), dialect.delimiter);
-            dialect.mark = shown.unwrap_or(dialect.mark);
-            let is_decimal = |line: &str| line.contains('.') && dialect.starts_with_value(line);
-            self.form.awaits_point = !lines(text).any(is_decimal);
+    /// A long text may pass a thousand, and so show that the mark groups thousands, only after its layout was judged.
+    fn check_mark(&mut self, text: &str) -> Result<(), ReadErrorKind> {
+        let dialect = self.form.dialect;
+        let (sign, other, remedy) = match dialect.mark {
+            DecimalMark::Point => ('.', DecimalMark::Comma, "comma"),
+            DecimalMark::Comma => (',', DecimalMark::Point, "point"),
+        };
+        if !self.form.is_mark_judged || !(self.has_read_mark || text.contains(sign)) {
+            return Ok(());
         }
+        if !grouping::groups_thousands(self.tail.lines().chain(lines(text)), dialect, sign) {
+            let has_mark = |cell: &str| cell.contains(sign) && number(cell, dialect.mark).is_some();
+            self.has_read_mark =
+                self.has_read_mark || lines(text).any(|line| dialect.split(line).any(has_mark));
+        } else if self.has_read_mark {
+            let problem = format!(
+                "the rows from here on show that {sign:?} groups thousands, but it was read as the decimal mark; \
+                 give --decimal {remedy} (ReadOptions::decimal_mark)"
+            );
+            return Err(ReadErrorKind::Syntax { line: self.line, problem });
+        } else {
+            (self.form.dialect.mark, self.form.is_mark_judged) = (other, false);
+        }
+        Ok(())
     }
 
     fn append_row(

@@ -33,6 +33,16 @@ fn names_an_ecg(label: &str) -> bool {
     standard(label).is_some() || (says_so && is_ecg(label) && (is_generic(label) || !label.contains(' ')))
 }
 
+/// The one label that may be the ECG, if each of the others names a slower sensor.
+fn beside_other_sensors<'a>(counts: &HashMap<&'a str, usize>) -> Option<&'a str> {
+    // Events and states label rows that are samples all the same, so only these are taken for sensors.
+    const SENSORS: [&str; 10] =
+        ["hr", "rate", "bpm", "rr", "acc", "accel", "gyro", "temp", "temperature", "battery"];
+    let is_sensor = |label: &str| words(label).any(|word| SENSORS.contains(&&*word));
+    let [label] = Vec::from_iter(counts.keys().filter(|label| !is_sensor(label)))[..] else { return None };
+    (counts.len() > 1 && counts[label] >= MIN_ROWS && !is_other(label)).then_some(*label)
+}
+
 fn has_value(dialect: Dialect, line: &str) -> bool {
     !is_comment(line)
         && dialect.split(line).take(MAX_COLUMNS).any(|cell| Cell::parse(cell, dialect.mark).is_value())
@@ -45,7 +55,7 @@ fn label_at(dialect: Dialect, place: usize, line: &str) -> Option<&str> {
 }
 
 impl Sensor {
-    /// The label that `lead` names, or else the first that names an ECG, if nearly every row has a label.
+    /// The label that `lead` names, or else the first that names an ECG or alone may be one, if nearly every row has a label.
     pub fn detect(lines: &[Line], dialect: Dialect, lead: &Lead) -> Option<Self> {
         let (start, rest) = lines.split_at(lines.len().min(JUDGED_LINES));
         let judged =
@@ -60,19 +70,20 @@ impl Sensor {
             let labels = Vec::from_iter(rows.iter().filter_map(|row| label_at(dialect, place, row)));
             let mut counts = HashMap::<&str, usize>::new();
             labels.iter().for_each(|label| *counts.entry(label).or_default() += 1);
+            let unnamed = beside_other_sensors(&counts);
             counts.retain(|label, count| *count >= MIN_ROWS && names_an_ecg(label));
             let mut ecgs = labels.iter().filter(|label| counts.contains_key(*label));
             let is_asked_for =
                 |label: &&&str| matches!(lead, Lead::Name(name) if canonical(name) == canonical(label));
-            let label = ecgs.clone().find(is_asked_for).or_else(|| ecgs.next())?;
-            (10 * labels.len() >= 9 * rows.len()).then(|| Self { dialect, place, label: (*label).into() })
+            let label = ecgs.clone().find(is_asked_for).or_else(|| ecgs.next()).copied().or(unnamed)?;
+            (10 * labels.len() >= 9 * rows.len()).then(|| Self { dialect, place, label: label.into() })
         })
     }
 
     /// The label of a row that is another sensor's.
     pub fn other<'a>(&self, line: &'a str) -> Option<&'a str> {
         label_at(self.dialect, self.place, line)
-            .filter(|label| *label != self.label && has_value(self.dialect, line))
+            .filter(|label| !label.eq_ignore_ascii_case(&self.label) && has_value(self.dialect, line))
     }
 
     /// The lines without the other sensors' rows. Above the first row that is read, a setting looks much like one.
