@@ -261,6 +261,9 @@ fn a_damaged_first_row_is_named() {
     }
     let partial = text("87\n", |i| format!("{}\t{}\n", 4 * i, value(i)));
     assert_eq!(assert_read(&partial, &given(), &without(|_| false)), [Warning::FirstRowDamaged(1)]);
+    let stamp = |i: usize| format!("2024-03-05T10:00:{:06.3}Z", 0.004 * i as f64);
+    let stamped = text(&format!("{},about 987\n", stamp(0)), |i| format!("{},{}\n", stamp(i + 1), value(i)));
+    assert_eq!(assert_read(&stamped, &given(), &without(|_| false)), [Warning::FirstRowDamaged(1)]);
 }
 
 #[test]

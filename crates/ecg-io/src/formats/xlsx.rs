@@ -62,7 +62,7 @@ pub(super) fn read(zip: &Zip, options: &ReadOptions) -> Result<Table, ReadErrorK
 /// Numbers are stored with decimal points, but cells of text may spell them with commas or group their thousands.
 fn with_one_decimal_mark(text: String, given: Option<DecimalMark>) -> (String, DecimalMark) {
     if let Some(mark) =
-        text::decimal_mark(text.lines(), '\t').filter(|&mark| given.is_none_or(|given| given == mark))
+        text::mark_by_grouping(text.lines(), '\t').filter(|&mark| given.is_none_or(|given| given == mark))
     {
         return (text, mark);
     }

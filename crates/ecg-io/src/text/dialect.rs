@@ -49,7 +49,7 @@ impl Dialect {
         let body: Vec<Line> =
             lines.iter().rev().filter(|(_, line)| is_numeric(line)).take(4000).copied().collect();
         let grouped = |delimiter: char| {
-            let shown = grouping::decimal_mark(lines.iter().map(|(_, line)| *line), delimiter);
+            let shown = mark_by_grouping(lines.iter().map(|(_, line)| *line), delimiter);
             shown
                 .filter(|&shown| mark.is_none_or(|given| given == shown))
                 .map(|mark| Self { delimiter, mark })
@@ -155,4 +155,30 @@ fn comma_marks_decimals(lines: &[Line], pairs: &[Line]) -> Option<bool> {
     heading
         .filter(|(_, line)| line.split(',').filter(|cell| !cell.trim().is_empty()).count() == 2)
         .map(|_| false)
+}
+
+/// The decimal mark, if the lines show that the other sign groups thousands: it never stands anywhere else, and a
+/// column passes from `998` to `1,005`.
+pub(crate) fn mark_by_grouping<'a>(
+    lines: impl Iterator<Item = &'a str> + Clone,
+    delimiter: char,
+) -> Option<DecimalMark> {
+    let dialect = Dialect { delimiter, mark: DecimalMark::Point };
+    let groups = |sign: char| {
+        // The delimiter can stand within a cell only between quotes.
+        let needed = if sign == delimiter { '"' } else { sign };
+        lines.clone().any(|line| line.contains(needed)) && groups_thousands(lines.clone(), dialect, sign)
+    };
+    [(',', DecimalMark::Point), ('.', DecimalMark::Comma)]
+        .into_iter()
+        .find_map(|(sign, mark)| groups(sign).then_some(mark))
+}
+
+/// Whether the lines show that `sign` groups thousands.
+pub(super) fn groups_thousands<'a>(
+    lines: impl Iterator<Item = &'a str>,
+    dialect: Dialect,
+    sign: char,
+) -> bool {
+    grouping::groups_thousands(lines.filter(|line| is_numeric(line)).map(|line| dialect.split(line)), sign)
 }

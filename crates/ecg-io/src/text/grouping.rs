@@ -1,7 +1,6 @@
 //! Telling `1,005` and `1.005` with their thousands grouped from numbers with three decimals.
 
-use super::dialect::Dialect;
-use crate::number::{DecimalMark, unquote};
+use crate::number::unquote;
 
 /// So many columns are judged.
 const MAX_COLUMNS: usize = 64;
@@ -14,32 +13,14 @@ struct Seen {
     plain_thousands: bool,
 }
 
-/// The decimal mark, if the lines show that the other sign groups thousands: it never stands anywhere else, and a
-/// column passes from `998` to `1,005`.
-pub(crate) fn decimal_mark<'a>(
-    lines: impl Iterator<Item = &'a str> + Clone,
-    delimiter: char,
-) -> Option<DecimalMark> {
-    let dialect = Dialect { delimiter, mark: DecimalMark::Point };
-    let groups = |sign: char| {
-        // The delimiter can stand within a cell only between quotes.
-        let needed = if sign == delimiter { '"' } else { sign };
-        lines.clone().any(|line| line.contains(needed)) && groups_thousands(lines.clone(), dialect, sign)
-    };
-    [(',', DecimalMark::Point), ('.', DecimalMark::Comma)]
-        .into_iter()
-        .find_map(|(sign, mark)| groups(sign).then_some(mark))
-}
-
-/// Whether the lines show that `sign` groups thousands.
+/// Whether these rows of cells show that `sign` groups thousands.
 pub(super) fn groups_thousands<'a>(
-    lines: impl Iterator<Item = &'a str>,
-    dialect: Dialect,
+    rows: impl Iterator<Item = impl Iterator<Item = &'a str>>,
     sign: char,
 ) -> bool {
     let mut columns = [Seen::default(); MAX_COLUMNS];
-    for line in lines.filter(|line| super::dialect::is_numeric(line)) {
-        for (cell, seen) in dialect.split(line).zip(&mut columns) {
+    for row in rows {
+        for (cell, seen) in row.zip(&mut columns) {
             let digits = unquote(cell).trim_start_matches(['-', '+', '\u{2212}']);
             if !digits.bytes().all(|byte| byte.is_ascii_digit() || byte == b',' || byte == b'.') {
                 continue;

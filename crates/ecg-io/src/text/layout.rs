@@ -238,7 +238,9 @@ impl Shape {
         let has_cells_of_row = self.has_value.len() > 2 && self.is_damaged(line);
         let is_setting =
             text.starts_with(char::is_alphabetic) && text.contains([':', '=', ' ', ',', ';', '\t']);
-        let is_only_date = Date::from_unambiguous(text).is_some() && self.dialect.split(line).count() < 3;
+        let cells = Vec::from_iter(self.dialect.split(line));
+        let is_stamped_row = cells.len() == 2 && self.has_value.len() == 2 && cells[0].contains(':');
+        let is_only_date = Date::from_unambiguous(text).is_some() && cells.len() < 3 && !is_stamped_row;
         let is_word_and_number = is_under_name
             && self.has_value.len() == 1
             && digits > 0

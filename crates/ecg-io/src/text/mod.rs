@@ -24,7 +24,7 @@ mod tail;
 
 pub use scores::{ScoreRow, read_scores};
 #[cfg(feature = "formats")]
-pub(crate) use {clock::clock, grouping::decimal_mark, lists::MIN_RECORDING, settings::rate_of_interval};
+pub(crate) use {clock::clock, dialect::mark_by_grouping, lists::MIN_RECORDING, settings::rate_of_interval};
 
 use crate::encoding::decode;
 use crate::error::check_limit;

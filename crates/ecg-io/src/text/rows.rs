@@ -4,7 +4,7 @@ use super::cell::{Cell, not_a_number};
 use super::dialect::{Dialect, has_content, is_comment};
 use super::sensors::Sensor;
 use super::tail::{self, Tail};
-use super::{grouping, plain, programs, serial};
+use super::{plain, programs, serial};
 use crate::column::Column;
 use crate::encoding::{Records, lines};
 use crate::error::check_limit;
@@ -177,7 +177,7 @@ impl Rows {
         if !self.form.is_mark_judged || !(self.has_read_mark || text.contains(sign)) {
             return Ok(());
         }
-        if !grouping::groups_thousands(self.tail.lines().chain(lines(text)), dialect, sign) {
+        if !super::dialect::groups_thousands(self.tail.lines().chain(lines(text)), dialect, sign) {
             let has_mark = |cell: &str| cell.contains(sign) && number(cell, dialect.mark).is_some();
             self.has_read_mark =
                 self.has_read_mark || lines(text).any(|line| dialect.split(line).any(has_mark));

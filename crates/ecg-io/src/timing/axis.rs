@@ -1,37 +1,12 @@
 //! Time and index columns: recognising them, and their unit.
 
 use super::counter::Counter;
+use super::names::{JUDGED, is_named_index, is_time_name};
 use crate::column::Column;
-use crate::lead::{is_ecg, is_other, words};
+use crate::lead::{is_ecg, is_other};
 use crate::{Date, unit};
 use std::ops::{Range, RangeInclusive};
 
-const TIME_WORDS: [&str; 22] = [
-    "t",
-    "ts",
-    "tm",
-    "zeit",
-    "zeitstempel",
-    "temps",
-    "tiempo",
-    "tempo",
-    "tijd",
-    "czas",
-    "время",
-    "時間",
-    "時刻",
-    "时间",
-    "시간",
-    "elapsed",
-    "epoch",
-    "sec",
-    "secs",
-    "seconds",
-    "millis",
-    "micros",
-];
-const INDEX_WORDS: [&str; 10] =
-    ["index", "idx", "n", "no", "nr", "row", "seq", "nseq", "sequence", "counter"];
 /// A unit that the file does not state is believed only if it gives a rate at which ECG is recorded.
 const PLAUSIBLE_RATES: RangeInclusive<f64> = 40.0..=32_000.0;
 /// Stamps that give less than this in their stated unit count something else than samples.
@@ -43,19 +18,6 @@ const FIRST_DATED_SECOND: f64 = 1e9;
 const DAY: f64 = 86_400.0;
 /// A shorter cycle in a column without a name may be a signal.
 const SHORTEST_PERIOD: f64 = 16.0;
-/// So many values tell what a column is.
-pub(super) const JUDGED: usize = 1 << 16;
-
-pub(crate) fn is_time_name(name: &str) -> bool {
-    let is_time = |word: String| {
-        word.starts_with("time") || word.ends_with("timestamp") || TIME_WORDS.contains(&&*word)
-    };
-    words(name).any(is_time) || unit::seconds(name).is_some_and(|seconds| seconds < 1.0)
-}
-
-pub(super) fn is_named_index(column: &Column) -> bool {
-    words(&column.name).any(|word| INDEX_WORDS.contains(&&*word))
-}
 
 /// Whether a column counts time or rows. No ECG only ever rises.
 pub(crate) fn is_axis(column: &Column, alone: bool) -> bool {

@@ -1,7 +1,7 @@
 //! Columns that count samples or packets. A count is exact, so it shows losses that jitter hides among the stamps.
 
-use super::axis::{JUDGED, is_named_index, is_time_name};
 use super::marks::{Fault, FaultKind, REPEAT_REACH};
+use super::names::{JUDGED, is_named_index, is_time_name};
 use crate::column::Column;
 use crate::lead::words;
 use ecg_dsp::stats;

@@ -14,10 +14,12 @@
 mod axis;
 mod counter;
 mod marks;
+mod names;
 mod pace;
 
-pub(crate) use axis::{is_axis, is_time_name};
+pub(crate) use axis::is_axis;
 pub(crate) use marks::{Fault, FaultKind};
+pub(crate) use names::is_time_name;
 
 use crate::column::Column;
 use crate::error::check_limit;
@@ -128,7 +130,7 @@ impl Stamps {
             return None;
         }
         let marks = Marks::of(columns, column, None, counted)?;
-        let (mut pace, mut precision) = Pace::of(&marks, axis::is_named_index(stamps) && !is_time(stamps))?;
+        let (mut pace, mut precision) = Pace::of(&marks, names::is_named_index(stamps) && !is_time(stamps))?;
         let unit = match known_rate {
             Some(rate) => axis::unit_at_rate(stamps, pace.step, rate),
             None => axis::seconds_per_unit(stamps, pace.step),
