@@ -90,14 +90,14 @@ fn find(
         let signal = examine::read(file, input)?.into_signal();
         let (examined, method) = (examine(file, &signal)?, Delineation::default());
         let waves = if *candidates { examined.waves_of_candidates(method) } else { examined.waves(method) };
-        warn_of_refusal(file, &signal, examined.beats());
+        warn_of_refusal(file, examined.beats(), || examined.template());
         return Ok((examined.into_beats(), waves.map_err(in_file(file))?));
     }
     let beats = match if *stream { None } else { read_if_short(file, input)? } {
         Some(recording) => {
-            let beats = examine(file, recording.signal())?.into_beats();
-            warn_of_refusal(file, recording.signal(), &beats);
-            beats
+            let examined = examine(file, recording.signal())?;
+            warn_of_refusal(file, examined.beats(), || examined.template());
+            examined.into_beats()
         }
         None => {
             let mut start = Vec::new();
@@ -107,7 +107,8 @@ fn find(
                 }
             })?;
             if start.len() == beats.samples() {
-                warn_of_refusal(file, &Signal::new(start, beats.rate())?, &beats);
+                let signal = Signal::new(start, beats.rate())?;
+                warn_of_refusal(file, &beats, || BeatTemplate::from_signal(&signal));
             }
             beats
         }
@@ -116,10 +117,10 @@ fn find(
 }
 
 /// Says so if there are beats in a signal that `info` and `enroll` call noise or no ECG.
-fn warn_of_refusal(file: &Path, signal: &Signal, beats: &Beats) {
-    if signal.duration() <= MAX_JUDGED
+fn warn_of_refusal(file: &Path, beats: &Beats, template: impl FnOnce() -> Result<BeatTemplate, Refusal>) {
+    if beats.samples() as f64 / beats.rate() <= MAX_JUDGED
         && !beats.peaks().is_empty()
-        && let Err(refusal @ (Refusal::NotEcg(_) | Refusal::Noisy { .. })) = BeatTemplate::from_signal(signal)
+        && let Err(refusal @ (Refusal::NotEcg(_) | Refusal::Noisy { .. })) = template()
     {
         warn(file, refusal);
     }
