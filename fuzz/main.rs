@@ -37,6 +37,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match &**PARSER {
     "text" => {
         recording(bytes);
         let _ = ecg_io::read_scores("file", |_| {});
+        let _ = ecg_io::Manifest::read("file");
         // Enough rows to get past those that are judged as a whole.
         if let Some(rest) = bytes.strip_prefix(b"t") {
             let rows: String = (0..512).map(|row| format!("{row},{}\n", row % 7)).collect();

@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bench_archives import report_audits, report_manifest
 from bench_case import RECORD
 from bench_commands import COLUMN, report_column, report_commands, report_million
 from bench_kernels import report_kernels
@@ -112,6 +113,8 @@ def main(pattern: str) -> None:
         "column": lambda: report_column(turns(), ours()),
         "commands": lambda: report_commands(ours(), released()),
         "million": lambda: report_million(ours(), released()),
+        "manifest": lambda: report_manifest(ours(), released("4ab5d37")),
+        "audits": lambda: report_audits(ours()),
         "cores": report_cores,
         "decisions": report_decisions,
         "server": lambda: cargo(ROOT, OUR_TARGET, "bench", "-p", "ecg-cli", "-p", "ecg-turns", "--bench", "server"),

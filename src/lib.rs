@@ -26,6 +26,7 @@ pub use ecg_io as io;
 pub use ecg_models as models;
 pub use ecg_recognition as recognition;
 
+pub mod archive;
 mod error;
 mod experiment;
 mod plot;
@@ -37,7 +38,7 @@ pub use ecg_gallery::Gallery;
 pub use ecg_io::read;
 pub use error::Error;
 pub use experiment::{Experiment, SizeSweep, load_labelled, standard_protocols};
-pub use plot::plot;
+pub use plot::{plot, plot_leads};
 pub use score_file::{ScoreTable, load_scores};
 
 /// The names that most programs need.

@@ -1,8 +1,9 @@
 //! A recording on ECG paper, as SVG. Lengths are millimetres of that paper.
 
 use crate::Error;
-use ecg_dsp::{Signal, stats};
+use ecg_dsp::{Leads, Signal, lead_name, stats};
 use ecg_eval::escape;
+use ecg_features::Refusal;
 use ecg_features::fiducial::{BeatTemplate, BeatWaves, Delineation, delineate};
 
 const SPEED: f64 = 25.0;
@@ -35,14 +36,62 @@ pub fn plot(signal: &Signal, title: &str) -> Result<String, Error> {
     // A recording that cannot be used is the one that most needs looking at.
     let beats = delineate(&shown, Delineation::default()).unwrap_or_default();
     let strips = (shown.duration() / STRIP_SECONDS - 1e-3).ceil().max(1.0) as usize;
+    let drawn = draw_strips(&shown, &beats, strips, gain_for(&extents(&shown, strips)));
+    Ok(sheet(
+        title,
+        [shown.duration(), signal.duration()],
+        signal.rate(),
+        (strips, &drawn),
+        BeatTemplate::from_signal(signal),
+    ))
+}
+
+/// [`plot`] for several leads: the first ten seconds of each, under each other and with one gain. The beats and waves are
+/// those of lead II, or else of the first lead that has any.
+///
+/// # Errors
+///
+/// If the rate is so low that ten seconds have no sample.
+pub fn plot_leads(leads: &Leads, title: &str) -> Result<String, Error> {
+    let shown = leads.between(0.0, STRIP_SECONDS)?;
+    let in_turn = shown.lead("II").into_iter().chain(shown.signals());
+    let mut found = in_turn.filter_map(|signal| delineate(signal, Delineation::default()).ok());
+    let beats = found.find(|beats| !beats.is_empty()).unwrap_or_default();
+    let gain = gain_for(&Vec::from_iter(shown.signals().iter().flat_map(|signal| extents(signal, 1))));
+    let strip = |(row, (name, signal)): (usize, (&String, &Signal))| {
+        format!(
+            r#"<g transform="translate(0 {})">{}<text x="1" y="{}" font-weight="bold">{}</text></g>"#,
+            row as f64 * STRIP_HEIGHT,
+            draw_strips(signal, &beats, 1, gain),
+            MARGIN + 4.0,
+            escape(lead_name::standard(name).unwrap_or(name))
+        )
+    };
+    let drawn = String::from_iter(shown.names().iter().zip(shown.signals()).enumerate().map(strip));
+    let strips = (shown.signals().len(), &*drawn);
+    Ok(sheet(
+        title,
+        [shown.duration(), leads.duration()],
+        leads.rate(),
+        strips,
+        BeatTemplate::from_leads(leads),
+    ))
+}
+
+/// The whole picture around so many strips, which are drawn already.
+fn sheet(
+    title: &str,
+    [shown, duration]: [f64; 2],
+    rate: f64,
+    (strips, drawn): (usize, &str),
+    template: Result<BeatTemplate, Refusal>,
+) -> String {
     let template_top = MARGIN + strips as f64 * STRIP_HEIGHT + 10.0;
     let (width, height) = (WIDTH + 10.0, template_top + TEMPLATE_HEIGHT + 5.0);
     let mut svg = format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="-5 0 {width} {height}" font-family="sans-serif" font-size="3.2" style="background:#fff">{PAPER}<text y="6" font-size="4.5">{}</text><text y="12">{:.1} of {:.1} s at {} Hz; a large square is 0.2 s; red dots are beats</text>"#,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="-5 0 {width} {height}" font-family="sans-serif" font-size="3.2" style="background:#fff">{PAPER}<text y="6" font-size="4.5">{}</text><text y="12">{shown:.1} of {duration:.1} s at {} Hz; a large square is 0.2 s; red dots are beats</text>"#,
         escape(title),
-        shown.duration(),
-        signal.duration(),
-        (signal.rate() * 1e3).round() / 1e3
+        (rate * 1e3).round() / 1e3
     );
     for (x, (name, .., colour)) in [205.0, 218.0, 236.0].into_iter().zip(WAVES) {
         svg += &format!(
@@ -50,8 +99,8 @@ pub fn plot(signal: &Signal, title: &str) -> Result<String, Error> {
             x + 5.0
         );
     }
-    svg += &draw_strips(&shown, &beats, strips);
-    svg += &match BeatTemplate::from_signal(signal) {
+    svg += drawn;
+    svg += &match template {
         Ok(template) => draw_template(&template, template_top),
         Err(refusal) => format!(
             r#"<text y="{}">No template: {}</text>"#,
@@ -59,7 +108,7 @@ pub fn plot(signal: &Signal, title: &str) -> Result<String, Error> {
             escape(&refusal.to_string())
         ),
     };
-    Ok(svg + "</svg>\n")
+    svg + "</svg>\n"
 }
 
 /// A line through the points, broken where one is missing.
@@ -74,8 +123,13 @@ fn trace(points: impl Iterator<Item = (f64, f64)>) -> String {
     format!(r##"<path d="{path}" fill="none" stroke="#16202c" stroke-width=".22" stroke-linejoin="round"/>"##)
 }
 
-fn draw_strips(signal: &Signal, beats: &[BeatWaves], strips: usize) -> String {
-    let (x, len) = (signal.samples(), ((STRIP_SECONDS * signal.rate()).round() as usize).max(1));
+fn strip_samples(signal: &Signal) -> usize {
+    ((STRIP_SECONDS * signal.rate()).round() as usize).max(1)
+}
+
+/// The lowest and the highest usable value of each strip.
+fn extents(signal: &Signal, strips: usize) -> Vec<[f64; 2]> {
+    let (x, len) = (signal.samples(), strip_samples(signal));
     let usable =
         ecg_features::usable_ranges(signal).unwrap_or_else(|_| std::iter::once(0..x.len()).collect());
     let extent = |strip: usize| {
@@ -84,14 +138,22 @@ fn draw_strips(signal: &Signal, beats: &[BeatWaves], strips: usize) -> String {
         let mut values: Vec<f64> = parts.map(|i| x[i]).filter(|value| value.is_finite()).collect();
         [0.001, 0.999].map(|share| stats::quantile(&mut values, share))
     };
-    let extents: Vec<[f64; 2]> = (0..strips).map(extent).collect();
-    let gain = 0.8 * STRIP_HEIGHT
-        / extents.iter().fold(f64::MIN_POSITIVE * 1e9, |most, [low, high]| most.max(high - low));
+    (0..strips).map(extent).collect()
+}
+
+/// The gain at which the tallest of these nearly fills a strip.
+fn gain_for(extents: &[[f64; 2]]) -> f64 {
+    0.8 * STRIP_HEIGHT
+        / extents.iter().fold(f64::MIN_POSITIVE * 1e9, |most, [low, high]| most.max(high - low))
+}
+
+fn draw_strips(signal: &Signal, beats: &[BeatWaves], strips: usize, gain: f64) -> String {
+    let (x, len) = (signal.samples(), strip_samples(signal));
     let mut svg = format!(
         r#"<rect y="{MARGIN}" width="{WIDTH}" height="{}" fill="url(#paper)"/>"#,
         strips as f64 * STRIP_HEIGHT
     );
-    for (strip, [low, high]) in extents.into_iter().enumerate() {
+    for (strip, [low, high]) in extents(signal, strips).into_iter().enumerate() {
         let (samples, top) =
             (strip * len..x.len().min((strip + 1) * len), MARGIN + strip as f64 * STRIP_HEIGHT);
         let across =
@@ -132,8 +194,10 @@ fn draw_template(template: &BeatTemplate, top: f64) -> String {
         .iter()
         .enumerate()
         .map(|(i, &x)| (i as f64 * step, top + 4.0 + 36.0 * f64::from(high - x)));
+    let lead =
+        template.leads().first().map(|lead| format!(" in {}", escape(lead.name()))).unwrap_or_default();
     format!(
-        r#"<text y="{}">Template of {} beats at {:.0} a minute, quality {:.2}; a large square is 0.05 s</text><rect y="{top}" width="{}" height="{TEMPLATE_HEIGHT}" fill="url(#paper)"/>{}"#,
+        r#"<text y="{}">Template of {} beats{lead} at {:.0} a minute, quality {:.2}; a large square is 0.05 s</text><rect y="{top}" width="{}" height="{TEMPLATE_HEIGHT}" fill="url(#paper)"/>{}"#,
         top - 2.0,
         template.beats(),
         template.heart_rate(),

@@ -4,38 +4,22 @@ use super::populations::by_person;
 use super::{Finding, Sources, Study};
 use crate::{Error, Experiment};
 use ecg_dsp::lead_name::INDEPENDENT;
-use ecg_eval::{ScoreMatrix, Share};
-use ecg_features::fiducial::BeatTemplate;
-use ecg_gallery::Gallery;
+use ecg_eval::ScoreMatrix;
 use ecg_io::{Dataset, DatasetKind, Entry};
 use ecg_models::{Labelled, Recognizer, Training};
-use rand::seq::IndexedRandom;
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
-
-const MISFILED_SHARE: f64 = 0.02;
-const ARCHIVES: u64 = 8;
 
 pub(super) fn studies() -> Vec<Study> {
     let kind = DatasetKind::Ptbxl;
-    vec![
-        Study::new(
-            "leads-groups",
-            kind,
-            "first day against later days, with the height; each group's probes against everyone",
-            groups,
-        ),
-        Study::new(
-            "leads-audit",
-            kind,
-            "eight archives on eight leads, each with 2% of its records under another patient",
-            audit,
-        ),
-    ]
+    vec![Study::new(
+        "leads-groups",
+        kind,
+        "first day against later days, with the height; each group's probes against everyone",
+        groups,
+    )]
 }
 
-fn returning_test_people(data: &Dataset) -> Vec<&[Entry]> {
+pub(super) fn returning_test_people(data: &Dataset) -> Vec<&[Entry]> {
     let came_back = |own: &[Entry]| own.iter().any(|entry| entry.date() != own[0].date());
     by_person(data).filter(|own| own[0].detail("split") == Some("test") && came_back(own)).collect()
 }
@@ -124,52 +108,4 @@ fn groups(data: Dataset, _: &Sources, training: &Training) -> Result<Vec<Finding
         }
     }
     Ok(found)
-}
-
-fn audit(data: Dataset, _: &Sources, _: &Training) -> Result<Vec<Finding>, Error> {
-    let people = returning_test_people(&data);
-    let template = |entry: &&Entry| {
-        let template = BeatTemplate::from_leads(&entry.with_leads(INDEPENDENT).load_leads()?).ok();
-        Ok((entry.person().to_owned(), template))
-    };
-    let entries = Vec::from_iter(people.iter().copied().flatten());
-    let records: Vec<(String, Option<BeatTemplate>)> =
-        entries.par_iter().map(template).collect::<Result<_, Error>>()?;
-    let [mut found, mut owner_named, mut others_flagged] = [Share::default(); 3];
-    for archive in 0..ARCHIVES {
-        let mut random = ChaCha8Rng::seed_from_u64(archive);
-        let mut filed: Vec<&str> = records.iter().map(|(owner, _)| owner.as_str()).collect();
-        for name in filed.iter_mut().filter(|_| people.len() > 1) {
-            if random.random_bool(MISFILED_SHARE) {
-                let others =
-                    Vec::from_iter(people.iter().map(|own| own[0].person()).filter(|other| other != name));
-                *name = others.choose(&mut random).copied().unwrap_or(name);
-            }
-        }
-        let gallery = Gallery::in_memory()?;
-        gallery.enroll_batch(
-            filed.iter().zip(&records).filter_map(|(name, (_, template))| Some((name, template.as_ref()?))),
-        )?;
-        let (audit, mut id) = (gallery.audit()?, 0);
-        for (name, (owner, template)) in filed.iter().zip(&records) {
-            // A new gallery numbers its recordings from one. A refused record is never found.
-            id += u64::from(template.is_some());
-            let flagged =
-                audit.misfiled().iter().find(|own| template.is_some() && own.recording().id() == id);
-            if name == owner {
-                others_flagged.count(flagged.is_some());
-            } else {
-                found.count(flagged.is_some());
-                owner_named.count(flagged.is_some_and(|own| own.fits() == Some(owner)));
-            }
-        }
-    }
-    let rows = [
-        ("misfiled records found", found),
-        ("with their owner named", owner_named),
-        ("other records flagged", others_flagged),
-    ];
-    Ok(rows
-        .map(|(what, share)| Finding::new(format!("{what}, of {}", share.attempts()), share.rate(), None))
-        .into())
 }

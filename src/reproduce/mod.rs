@@ -1,5 +1,6 @@
 //! Each paper's experiment, with its figure beside ours, and the studies of the shipped model.
 
+mod archive;
 mod capture;
 mod classical;
 mod decisions;
@@ -149,6 +150,7 @@ impl Study {
             capture::studies,
             mains::studies,
             leads::studies,
+            archive::studies,
             replays::studies,
             networks::studies,
         ];

@@ -1,6 +1,6 @@
 use crate::commands::{
-    adapt, beats, decide, encrypt, enroll, evaluate, export, fetch, gallery, plot, predict, reproduce, train,
-    watch,
+    adapt, audit, beats, correct, decide, encrypt, enroll, evaluate, export, fetch, gallery, plot, predict,
+    reproduce, train, watch,
 };
 use crate::input::Input;
 use crate::keys::Keys;
@@ -41,7 +41,7 @@ pub enum Command {
     },
     /// Print a recording's beats as CSV
     Beats(beats::Arguments),
-    /// Enrol a person or add to their recordings, creating the gallery if needed
+    /// Enrol a person or add to their recordings, or everyone in a manifest, creating the gallery if needed
     Enroll(enroll::Arguments),
     /// Check whether a recording is of the named person
     Verify(decide::Verify),
@@ -53,11 +53,16 @@ pub enum Command {
     List(gallery::List),
     /// Erase a person from a gallery, or one of their recordings
     Remove(gallery::Remove),
-    /// List recordings that look misfiled, and names that look like one person
-    Audit {
-        /// The gallery's file
-        gallery: PathBuf,
-    },
+    /// Rank the recordings that look misfiled and the names that look like one person, and write a page to review
+    Audit(audit::Arguments),
+    /// File a recording under another name
+    Move(correct::Move),
+    /// File all of one name's recordings under another
+    Merge(correct::Merge),
+    /// Mark a finding of the audit as checked, so that it stays away
+    Checked(correct::Mark),
+    /// Take back a move, a merge or a mark
+    Undo(correct::Undo),
     /// Write a whole gallery to one file
     Export(export::Export),
     /// Fill a new gallery from an export

@@ -27,7 +27,7 @@ pub struct Input {
     /// The lead, by name or counted from 0 [default: the first ECG lead]
     #[arg(long, global = true, value_name = "NAME|INDEX")]
     lead: Option<String>,
-    /// Several leads, as in I,II, or all: for enroll, verify, identify, watch, evaluate, adapt and train
+    /// Several leads, as in I,II, or all: for enroll, verify, identify, watch, plot, evaluate, adapt and train
     #[arg(long, global = true, value_name = "NAME,...|all", value_delimiter = ',', conflicts_with = "lead")]
     leads: Vec<String>,
     /// The decimal mark of text files in which a comma could mean either thing

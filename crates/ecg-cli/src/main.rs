@@ -15,8 +15,8 @@ mod training;
 use args::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use commands::{
-    adapt, beats, decide, demo, encrypt, enroll, evaluate, export, fetch, gallery, info, plot, predict,
-    reproduce, score, train, watch,
+    adapt, audit, beats, correct, decide, demo, encrypt, enroll, evaluate, export, fetch, gallery, info,
+    plot, predict, reproduce, score, train, watch,
 };
 use output::{Output, Status};
 use std::process::ExitCode;
@@ -27,10 +27,8 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn run(arguments: Arguments, out: &Output) -> anyhow::Result<Status> {
     let (input, keys) = (&arguments.input, &arguments.keys);
-    let reads_one_lead = matches!(
-        arguments.command,
-        Command::Info { .. } | Command::Beats(_) | Command::Plot(_) | Command::Predict(_)
-    );
+    let reads_one_lead =
+        matches!(arguments.command, Command::Info { .. } | Command::Beats(_) | Command::Predict(_));
     anyhow::ensure!(
         !(reads_one_lead && input.has_leads()),
         "this command reads one lead; choose it with --lead"
@@ -49,7 +47,11 @@ fn run(arguments: Arguments, out: &Output) -> anyhow::Result<Status> {
         Command::Migrate(arguments) => adapt::migrate(&arguments, keys, out),
         Command::List(arguments) => gallery::list(&arguments, keys, out),
         Command::Remove(arguments) => gallery::remove(&arguments, keys, out),
-        Command::Audit { gallery } => gallery::audit(&gallery, keys, out),
+        Command::Audit(arguments) => audit::run(&arguments, keys, out),
+        Command::Move(arguments) => correct::move_recording(&arguments, keys, out),
+        Command::Merge(arguments) => correct::merge(&arguments, keys, out),
+        Command::Checked(arguments) => correct::mark(&arguments, keys, out),
+        Command::Undo(arguments) => correct::undo(&arguments, keys, out),
         Command::Export(arguments) => export::export(&arguments, keys, out),
         Command::Import(arguments) => export::import(&arguments, keys, out),
         Command::Encrypt { gallery } => encrypt::encrypt(&gallery, keys, out),

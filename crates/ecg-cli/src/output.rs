@@ -1,10 +1,12 @@
 //! Results go to stdout, as text or JSON; everything else goes to stderr.
 
-use ecg_biometrics::eval::is_steering;
+use ecg_biometrics::eval::{is_steering, spelled_out};
+use indicatif::ProgressBar;
 use serde_json::{Value, json};
 use std::cell::Cell;
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use std::sync::OnceLock;
 
 /// The exit status. Of several results, the worst counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -63,13 +65,17 @@ impl Output {
     }
 }
 
+/// The progress bar that notes must not be written into.
+pub static PROGRESS: OnceLock<ProgressBar> = OnceLock::new();
+
 pub fn note(message: impl Display) {
-    let _ = writeln!(std::io::stderr(), "{}", plain(&message.to_string()));
+    let write = || _ = writeln!(std::io::stderr(), "{}", plain(&message.to_string()));
+    PROGRESS.get().map_or_else(write, |bar| bar.suspend(write));
 }
 
 /// Text from a user's file, with what could steer a terminal spelled out.
 pub fn plain(text: &str) -> String {
-    escape(text, &[])
+    spelled_out(text)
 }
 
 fn escape(text: &str, kept: &[char]) -> String {
@@ -87,6 +93,10 @@ fn replace_steering(text: &str, spell: impl Fn(char) -> String) -> String {
         if is_steering(c) { replaced += &spell(c) } else { replaced.push(c) }
     }
     replaced
+}
+
+pub fn count_of_recordings(count: usize) -> String {
+    format!("{count} recording{}", if count == 1 { "" } else { "s" })
 }
 
 pub fn percent(fraction: f64) -> String {

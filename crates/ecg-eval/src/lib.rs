@@ -43,7 +43,7 @@ pub use report::Report;
 pub use scores::{OperatingPoint, Scores};
 pub use summary::Estimate;
 #[doc(hidden)]
-pub use text::{escape, is_steering};
+pub use text::{csv_cell, escape, is_steering, spelled_out};
 
 /// `count` of `total` as a fraction; NaN of none.
 fn share(count: usize, total: usize) -> f64 {

@@ -21,8 +21,9 @@ mod gallery;
 mod store;
 
 pub use ecg_recognition::{
-    Audit, Candidate, Caveat, Decision as Identification, Duplicate, EnrollOptions, Enrolment,
-    EnrolmentWarning, GalleryError, Misfiled, Query, StoredRecording, ToTemplate, Watch, WatchEvent,
+    Audit, Candidate, Caveat, Checked, Correction, CorrectionKind, Decision as Identification, Duplicate,
+    EnrollOptions, Enrolment, EnrolmentWarning, Finding, FindingKind, GalleryError, Misfiled, Query,
+    StoredRecording, ToTemplate, Watch, WatchEvent,
 };
 pub use encryption::Key;
 pub use gallery::{Gallery, GalleryOptions, LeadWatch, Verification};

@@ -47,12 +47,14 @@ pub use encoders::Encode;
 #[cfg(feature = "fitting")]
 pub use fitting::{Labelled, Population};
 pub use matcher::{
-    Audit, Candidate, Decision, Duplicate, EnrollOptions, Enrolment, Matcher, Misfiled, Query, Visit,
+    Audit, Candidate, Checked, Decision, Duplicate, EnrollOptions, Enrolment, Finding, FindingKind, Matcher,
+    Misfiled, Query, Visit,
 };
 pub use model::{Embedding, Recognizer, Threshold};
 pub use people::storage::{self, Storage};
 pub use people::{
-    CachedTemplate, Dated, EnrolmentWarning, GalleryError, Member, Origin, StoredRecording, ToTemplate,
+    CachedTemplate, Correction, CorrectionKind, Dated, EnrolmentWarning, GalleryError, Member, Origin,
+    StoredRecording, ToTemplate,
 };
 pub use scoring::Caveat;
 pub use watch::{Watch, WatchEvent};

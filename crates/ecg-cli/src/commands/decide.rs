@@ -65,7 +65,7 @@ pub struct Risk {
     pub learn: bool,
 }
 
-fn fraction(text: &str) -> Result<f64, std::num::ParseFloatError> {
+pub fn fraction(text: &str) -> Result<f64, std::num::ParseFloatError> {
     text.strip_suffix('%').map_or_else(|| text.parse(), |percent| Ok(percent.trim().parse::<f64>()? / 100.0))
 }
 

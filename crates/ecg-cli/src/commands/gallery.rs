@@ -1,11 +1,11 @@
-//! `list`, `remove` and `audit`: looking after a gallery.
+//! `list` and `remove`: looking after a gallery.
 
 use crate::keys::Keys;
-use crate::output::{Output, Status, in_file, plain};
+use crate::output::{Output, Status, count_of_recordings, in_file, plain};
 use crate::time;
 use anyhow::Result;
 use ecg_biometrics::gallery::{Gallery, Person};
-use ecg_biometrics::recognition::{Misfiled, Origin, StoredRecording};
+use ecg_biometrics::recognition::{Origin, StoredRecording};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
@@ -15,6 +15,9 @@ pub struct List {
     gallery: PathBuf,
     /// List this person's recordings instead
     name: Option<String>,
+    /// List the moves, merges and marks instead
+    #[arg(long, conflicts_with = "name")]
+    corrections: bool,
 }
 
 #[derive(clap::Args)]
@@ -32,11 +35,7 @@ pub struct Remove {
     learned: bool,
 }
 
-pub fn count_of_recordings(count: usize) -> String {
-    format!("{count} recording{}", if count == 1 { "" } else { "s" })
-}
-
-fn recording_json(recording: &StoredRecording) -> Value {
+pub fn recording_json(recording: &StoredRecording) -> Value {
     let template = recording.template();
     json!({
         "id": recording.id(),
@@ -57,8 +56,11 @@ fn recording_text(recording: &StoredRecording) -> String {
     format!("recording {}{}", recording.id(), source.unwrap_or_default())
 }
 
-pub fn list(List { gallery: path, name }: &List, keys: &Keys, out: &Output) -> Result<Status> {
+pub fn list(List { gallery: path, name, corrections }: &List, keys: &Keys, out: &Output) -> Result<Status> {
     let gallery = keys.open(path)?;
+    if *corrections {
+        return super::correct::list(&gallery.corrections().map_err(in_file(path))?, out);
+    }
     if let Some(name) = name {
         return list_recordings(name, &gallery.recordings(name).map_err(in_file(path))?, out);
     }
@@ -138,30 +140,4 @@ fn remove_learned(gallery: &Gallery, path: &Path, name: Option<&str>, out: &Outp
         json!({"name": name, "removed_learned": removed}),
         format_args!("removed what was learned: {}", count_of_recordings(removed)),
     )
-}
-
-pub fn audit(path: &Path, keys: &Keys, out: &Output) -> Result<Status> {
-    let audit = keys.open(path)?.audit().map_err(in_file(path))?;
-    let misfiled_json = |found: &Misfiled| {
-        let mut json = recording_json(found.recording());
-        (json["name"], json["fits"]) = (found.name().into(), found.fits().into());
-        json
-    };
-    let mut lines = Vec::new();
-    for found in audit.misfiled() {
-        let fits = found.fits().map(|other| format!(", and matches {}", plain(other))).unwrap_or_default();
-        let (recording, name) = (recording_text(found.recording()), plain(found.name()));
-        lines.push(format!("misfiled? {recording} is unlike the others of {name}{fits}"));
-    }
-    for pair in audit.duplicates() {
-        let [first, second] = pair.names().map(plain);
-        lines.push(format!("one person? {first} and {second}, score {:.2}", pair.score()));
-    }
-    lines.push(format!("{} examined, {} to look at", count_of_recordings(audit.recordings()), lines.len()));
-    let json = json!({
-        "recordings": audit.recordings(),
-        "misfiled": Vec::from_iter(audit.misfiled().iter().map(misfiled_json)),
-        "duplicates": Vec::from_iter(audit.duplicates().iter().map(|pair| json!({"names": pair.names(), "score": pair.score()}))),
-    });
-    out.print(json, lines.join("\n"))
 }

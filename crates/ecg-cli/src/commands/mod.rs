@@ -1,5 +1,7 @@
 pub mod adapt;
+pub mod audit;
 pub mod beats;
+pub mod correct;
 pub mod decide;
 pub mod demo;
 pub mod devices;
@@ -10,6 +12,7 @@ pub mod export;
 pub mod fetch;
 pub mod gallery;
 pub mod info;
+pub mod manifest;
 pub mod plot;
 pub mod predict;
 pub mod reproduce;

@@ -8,6 +8,7 @@ use std::time::Duration;
 fn desk() -> (Desk, Signal) {
     let desk = Desk::new();
     desk.write("a.txt", &Simulation::person(1).duration(6.0));
+    desk.write("b.txt", &Simulation::person(1).take(1).duration(6.0));
     let signal = ecg_biometrics::read(desk.path("a.txt")).unwrap();
     (desk, signal)
 }
@@ -49,7 +50,11 @@ fn two_hundred_kills_during_enrolment_lose_nobody_from_an_encrypted_gallery() {
 fn two_hundred_kills_during_a_change_of_key_leave_the_old_gallery_or_the_new() {
     let ((desk, signal), names) = (desk(), Vec::from_iter((0..20).map(|index| format!("p{index}"))));
     std::fs::write(desk.path("key"), [0; 32]).unwrap();
-    open(&desk).unwrap().enroll_batch(names.iter().flat_map(|name| [(name, &signal); 2])).unwrap();
+    let second = ecg_biometrics::read(desk.path("b.txt")).unwrap();
+    open(&desk)
+        .unwrap()
+        .enroll_batch(names.iter().flat_map(|name| [(name, &signal), (name, &second)]))
+        .unwrap();
     let (copy, mut under_old_key, mut under_new_key) = (desk.path("g.db-rekey"), 0, 0);
     for round in 1u64.. {
         std::fs::write(desk.path("new"), round.to_le_bytes().repeat(4)).unwrap();
@@ -126,7 +131,7 @@ fn kill_during_enrolment((desk, signal): (Desk, Signal), options: &str) {
     for round in 0u64.. {
         let name = format!("p{round}");
         let mut child = desk
-            .command(&format!("enroll g.db {name} a.txt a.txt {options}"))
+            .command(&format!("enroll g.db {name} a.txt b.txt {options}"))
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
@@ -161,7 +166,7 @@ fn two_writers_from_the_start_lose_nobody() {
     let (desk, signal) = desk();
     let names = Vec::from_iter((0..60).map(|index| format!("p{index}")));
     let write = |names: &[String]| {
-        names.iter().for_each(|name| drop(desk.run(&format!("enroll g.db {name} a.txt a.txt"), 0)))
+        names.iter().for_each(|name| drop(desk.run(&format!("enroll g.db {name} a.txt b.txt"), 0)))
     };
     std::thread::scope(|scope| names.chunks(30).for_each(|half| drop(scope.spawn(|| write(half)))));
     assert_eq!(assert_intact(&desk, &signal, &names), 60);
@@ -174,7 +179,7 @@ fn a_full_disk_fails_the_enrolment_and_loses_nobody() {
     let ((desk, signal), mut acknowledged, mut failures) = (desk(), Vec::new(), 0);
     for round in 0..40 {
         let script = format!(
-            "trap '' XFSZ; ulimit -f {}; exec \"$0\" enroll g.db p{round} a.txt a.txt",
+            "trap '' XFSZ; ulimit -f {}; exec \"$0\" enroll g.db p{round} a.txt b.txt",
             20 + 5 * round
         );
         let mut shell = Command::new("sh");

@@ -3,7 +3,7 @@
 use super::*;
 
 /// Three leads as CSV, in millivolts times `gain` under the heading `unit`.
-fn write(desk: &Desk, name: &str, simulation: Simulation, unit: &str, gain: f64) {
+pub fn write(desk: &Desk, name: &str, simulation: Simulation, unit: &str, gain: f64) {
     let table = simulation.rate(250.0).record_leads(["I", "II", "V5"]).unwrap().to_array() * gain;
     let rows = String::from_iter(
         table.columns().into_iter().map(|x| format!("{:.4},{:.4},{:.4}\n", x[0], x[1], x[2])),
@@ -42,6 +42,12 @@ fn leads_and_units_go_through_every_command() {
         unconverted.stdout
     );
     assert!(desk.run("identify g.db bare/x.csv --leads V5", 2).stderr.contains("no lead in common"));
+    desk.run("plot bare/x.csv --leads all -o leads.svg", 0);
+    let svg = std::fs::read_to_string(desk.path("leads.svg")).unwrap();
+    assert!([">I<", ">II<", ">V5<", "<circle", "Template of"].iter().all(|part| svg.contains(part)));
+    assert!(
+        desk.run("plot bare/x.csv --leads all --start 99 -o leads.svg", 2).stderr.contains("past its end")
+    );
     assert!(desk.run("beats bare/x.csv --leads all", 2).stderr.contains("--lead"));
 
     let evaluated = &desk.run("evaluate folder people --leads all --probe-leads II --amplitude --sizes 2 --json --report r.html", 0).json()[0];

@@ -1,5 +1,6 @@
 //! The `ecg` binary, as scripts use it.
 
+mod archive;
 mod capture;
 mod cases;
 // These start hundreds of processes, and with libtorch each takes half a second to load.

@@ -34,6 +34,10 @@ pub(super) enum Line {
         recording: Option<u64>,
         rhythm: Bytes,
     },
+    /// Version 1 has none.
+    Correction {
+        correction: Bytes,
+    },
     /// It counts the lines before it, so that a missing one is noticed.
     End {
         lines: u64,

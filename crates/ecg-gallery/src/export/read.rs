@@ -6,7 +6,7 @@ use crate::{Gallery, GalleryError};
 use ecg_features::fiducial::BeatTemplate;
 use ecg_features::rhythm::Rhythm;
 use ecg_recognition::storage::StoredRhythm;
-use ecg_recognition::{Member, Recognizer, StoredRecording};
+use ecg_recognition::{Correction, Member, Recognizer, StoredRecording};
 use rusqlite::Connection;
 use std::collections::HashSet;
 use std::io::{BufRead, BufReader, Read};
@@ -144,6 +144,10 @@ impl Import<'_> {
                         .with_origin(origin),
                 );
                 Ok(())
+            }
+            Line::Correction { correction } => {
+                let correction = Correction::from_bytes(&correction.0).map_err(invalid)?;
+                store::corrections::set(self.db, correction.id(), Some(&correction))
             }
             Line::Rhythm { name, live, recording, rhythm } => {
                 let (rhythm, person) =

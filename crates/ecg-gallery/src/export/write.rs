@@ -48,7 +48,8 @@ impl Gallery {
     }
 
     /// Writes the whole gallery as lines of JSON, never encrypted: its model and settings, every recording's name and
-    /// [template](ecg_features::fiducial::BeatTemplate::to_bytes), and the rhythms that it remembers.
+    /// [template](ecg_features::fiducial::BeatTemplate::to_bytes), the rhythms that it remembers, and its
+    /// corrections.
     ///
     /// # Errors
     ///
@@ -116,6 +117,9 @@ pub(super) fn each_line(
             let (live, recording, rhythm) = (own.is_live(), own.recording(), Bytes(own.rhythm().to_bytes()));
             count_and_visit(Line::Rhythm { name: name.clone(), live, recording, rhythm })?;
         }
+    }
+    for correction in store::corrections::all(db)? {
+        count_and_visit(Line::Correction { correction: Bytes(correction.to_bytes()) })?;
     }
     visit(Line::End { lines })
 }

@@ -10,14 +10,13 @@ use rusqlite::{Connection, TransactionBehavior};
 use std::time::Duration;
 
 pub(crate) const APPLICATION_ID: [u8; 4] = *b"ECGg";
-pub(crate) const VERSION: u32 = 3;
+pub(crate) const VERSION: u32 = 4;
 
 /// `weights` is null for a shipped model.
 const MODEL: &str = "CREATE TABLE model (id TEXT NOT NULL, kind TEXT NOT NULL, weights BLOB) STRICT;";
 
 /// Each blob is what `ecg-recognition` makes of a summary, a recording or a rhythm, and ends in its checksum. A `seal`
-/// ties that to the person's name. `history` holds the rhythms that must not be presented again. `notes` is for
-/// what is said about a person beside their recordings, by kind and in JSON, and goes with them.
+/// ties that to the person's name. `history` holds the rhythms that must not be presented again.
 const PEOPLE: &str = "
     CREATE TABLE people (
         id INTEGER PRIMARY KEY,
@@ -41,14 +40,9 @@ const PEOPLE: &str = "
         seal INTEGER NOT NULL,
         bytes BLOB NOT NULL,
         PRIMARY KEY (person, id)
-    ) STRICT;
-    CREATE TABLE notes (
-        id INTEGER PRIMARY KEY AUTOINCREMENT,
-        person INTEGER NOT NULL REFERENCES people ON DELETE CASCADE,
-        kind TEXT NOT NULL,
-        body TEXT NOT NULL
-    ) STRICT;
-    CREATE INDEX notes_by_person ON notes (person);";
+    ) STRICT;";
+
+const CORRECTIONS: &str = "CREATE TABLE corrections (id INTEGER PRIMARY KEY, bytes BLOB NOT NULL) STRICT;";
 
 const SETTINGS: &str = "
     CREATE TABLE settings (last_recording INTEGER NOT NULL, shares_gain INTEGER NOT NULL) STRICT;
@@ -80,18 +74,20 @@ fn upgrade(
     // Another process may have been first.
     match version(&transaction)? {
         Some(VERSION) => {}
+        // Nothing was ever written to that table.
+        Some(3) => transaction.execute_batch(&format!("DROP TABLE notes; {CORRECTIONS}")).or_storage()?,
         Some(older) => {
             if older == 1 {
                 transaction.execute_batch(SETTINGS).or_storage()?;
             }
-            super::upgrade::move_people(&transaction, older, PEOPLE)?;
+            super::upgrade::move_people(&transaction, older, &format!("{PEOPLE} {CORRECTIONS}"))?;
         }
         None => {
             if key.is_some() {
                 cipher::mark_as_gallery(&transaction, "main")?;
             }
             let id = i32::from_be_bytes(APPLICATION_ID);
-            let tables = format!("PRAGMA application_id = {id}; {MODEL} {PEOPLE} {SETTINGS}");
+            let tables = format!("PRAGMA application_id = {id}; {MODEL} {PEOPLE} {CORRECTIONS} {SETTINGS}");
             transaction.execute_batch(&tables).or_storage()?;
             settings::write_model(&transaction, new.ok_or(GalleryError::NotFound)?)?;
         }

@@ -77,7 +77,7 @@ impl Gallery {
         &self,
         recordings: impl IntoIterator<Item = (impl AsRef<str>, impl ToTemplate)>,
     ) -> Result<()> {
-        self.matcher.enroll_batch(recordings)
+        self.matcher.enroll_batch(recordings).map(drop)
     }
 
     /// [`Matcher::enroll_checked`].

@@ -1,5 +1,6 @@
 //! SQLite as a matcher's storage.
 
+pub(crate) mod corrections;
 mod people;
 pub(crate) mod rows;
 pub(crate) mod settings;
@@ -9,7 +10,7 @@ pub(crate) use people::{load, names, people, save};
 
 use crate::error::OrStorage;
 use ecg_recognition::storage::{self, Scan, Storage, Visitor};
-use ecg_recognition::{GalleryError, Member, Recognizer};
+use ecg_recognition::{Correction, GalleryError, Member, Recognizer};
 use rows::{Result, execute};
 use rusqlite::types::Value;
 use rusqlite::{Connection, Transaction, TransactionBehavior};
@@ -191,6 +192,14 @@ impl Storage for Sqlite {
     fn new_recording_id(&mut self) -> storage::Result<Option<u64>> {
         execute(&self.db, "UPDATE settings SET last_recording = last_recording + 1", [])?;
         Ok(Some(settings::last_recording(&self.db)? as u64))
+    }
+
+    fn corrections(&self) -> storage::Result<Vec<Correction>> {
+        Ok(corrections::all(&self.db)?)
+    }
+
+    fn set_correction(&mut self, id: u64, correction: Option<&Correction>) -> storage::Result<()> {
+        Ok(corrections::set(&self.db, id, correction)?)
     }
 
     fn scan(&self, scan: Scan<'_>, visit: &mut Visitor<'_>) -> storage::Result<()> {

@@ -52,11 +52,12 @@ fn no_file_reveals_anything_at_any_step() {
 
     // A reader keeps a write from ending, which shows the journal as a kill would leave it.
     gallery.set_fresh(false);
-    let (probe, journal) = (template(0, 3), folder.path().join("people.db-journal"));
-    gallery.enroll_all(NAME, &[&probe; 20]).unwrap();
+    let (days, journal) =
+        (Vec::from_iter((3..43).map(|day| template(0, day))), folder.path().join("people.db-journal"));
+    gallery.enroll_all(NAME, &days[..20]).unwrap();
     std::thread::scope(|scope| {
         let during_the_export = OnFirstWrite(Some(|| {
-            let writer = scope.spawn(|| gallery.enroll_all(NAME, &[&probe; 20]).unwrap());
+            let writer = scope.spawn(|| gallery.enroll_all(NAME, &days[20..]).unwrap());
             while !journal.metadata().is_ok_and(|found| found.len() > 2 * 4096) {
                 assert!(!writer.is_finished());
             }

@@ -105,3 +105,14 @@ fn a_file_of_format_version_3_an_export_of_version_2_and_a_members_bytes_are_sti
     }
     galleries.into_iter().for_each(assert_is_the_stored_gallery);
 }
+
+/// It is the gallery of version 3, with a mark that its two people are two.
+#[test]
+fn a_file_of_format_version_4_keeps_its_correction() {
+    let (_folder, path) = new_path();
+    std::fs::write(&path, include_bytes!("../data/gallery-v4.db")).unwrap();
+    let gallery = Gallery::open_existing(&path).unwrap();
+    let [mark] = &gallery.corrections().unwrap()[..] else { panic!("there is not one correction") };
+    assert_eq!((mark.name(), mark.other()), ("Zoë", Some("b")));
+    assert_is_the_stored_gallery(gallery);
+}

@@ -1,5 +1,7 @@
 //! Galleries of simulated people.
 
+mod audits;
+mod corrections;
 mod decisions;
 #[cfg(feature = "encryption")]
 mod encryption;

@@ -68,15 +68,48 @@ fn a_heart_under_two_names_is_ambiguous() {
 }
 
 #[test]
-fn an_audit_finds_what_was_planted_and_nothing_else() {
-    let gallery = gallery_of(0..10);
-    gallery.enroll_batch((0..6).map(|person| (person.to_string(), template(person, 1)))).unwrap();
-    let clean = gallery.audit().unwrap();
-    assert_eq!((clean.recordings(), clean.misfiled(), clean.duplicates()), (16, &[][..], &[][..]));
+fn a_recording_that_is_given_again_is_not_stored_again_and_changes_no_byte() {
+    let (_folder, path) = new_path();
+    let (gallery, signal) = (filled(&path), record(1, 0));
+    let before = std::fs::read(&path).unwrap();
+    let rounded =
+        Signal::new(signal.samples().iter().map(|x| (x * 1000.0).round()).collect::<Vec<_>>(), signal.rate())
+            .unwrap();
+    gallery.enroll("person 1", &signal).unwrap();
+    let enrolment =
+        gallery.enroll_checked("person 1", &[rounded], &EnrollOptions::new().strict(true)).unwrap();
+    assert_eq!(
+        (enrolment.recordings(), enrolment.already_enrolled()),
+        (&[2][..], &[Some("person 1".into())][..])
+    );
+    assert_eq!(std::fs::read(&path).unwrap(), before);
 
-    gallery.enroll_batch([("1", template(50, 0)), ("7", template(2, 2)), ("again", template(8, 1))]).unwrap();
-    let audit = gallery.audit().unwrap();
-    let misfiled = audit.misfiled().iter().map(|found| (found.name(), found.recording().id(), found.fits()));
-    assert_eq!(Vec::from_iter(misfiled), [("1", 17, None), ("7", 18, Some("2"))]);
-    assert_eq!(Vec::from_iter(audit.duplicates().iter().map(|pair| pair.names())), [["8", "again"]]);
+    let other_take = Simulation::person(1).take(1).record().unwrap().into_signal();
+    let enrolment = gallery.enroll_checked("person 1", &[&other_take; 2], &EnrollOptions::new()).unwrap();
+    assert_eq!(
+        (enrolment.recordings(), enrolment.already_enrolled()),
+        (&[5, 5][..], &[None, Some("person 1".into())][..])
+    );
+    let enrolment = gallery.enroll_checked("person 2", &[signal], &EnrollOptions::new()).unwrap();
+    assert!(matches!(&enrolment.warnings()[1], EnrolmentWarning::Duplicate { is_same_recording: true, .. }));
+}
+
+#[test]
+fn a_recording_that_is_given_again_adds_its_leads_its_height_and_its_trust() {
+    let (gallery, simulation) = (gallery_of(1..9), Simulation::person(0));
+    let stored = || gallery.recordings("0").unwrap();
+    gallery.enroll("0", &simulation.record_leads(["I", "II"]).unwrap()).unwrap();
+    gallery.declare_amplitude().unwrap();
+    for leads in [&["I", "II", "V2"][..], &["I", "II"]] {
+        gallery.enroll("0", &simulation.record_leads(leads).unwrap()).unwrap();
+        let [only] = &stored()[..] else { panic!("stored twice") };
+        assert_eq!(
+            (only.id(), only.template().leads().len(), only.template().height().is_some()),
+            (9, 3, true)
+        );
+    }
+    let later = simulation.day(3).record_leads(["I", "II", "V2"]).unwrap();
+    assert!(gallery.decide(&later, &Query::verify("0").learn(true)).unwrap().is_learned());
+    gallery.enroll("0", &later).unwrap();
+    assert_eq!((gallery.remove_learned("0").unwrap(), stored().len()), (0, 2));
 }

@@ -20,7 +20,7 @@ mod xml;
 use crate::recording::About;
 use crate::signature::Signature;
 use crate::sink::Sink;
-use crate::source::Files;
+use crate::source::{Disk, Files};
 use crate::{ReadErrorKind, ReadOptions};
 use archive::{Gzipped, Zip};
 use std::path::{Path, PathBuf};
@@ -66,4 +66,10 @@ pub(crate) fn open<'a>(
         Signature::Json => json::read(source)?,
     };
     table.deliver(options, sink).map(Content::Recording)
+}
+
+/// A workbook's main sheet as text, or `None` for another kind of ZIP archive.
+pub(crate) fn workbook_text(path: &Path) -> Result<Option<String>, ReadErrorKind> {
+    let zip = Zip::new(Disk.open(path)?, path)?;
+    xlsx::is_workbook(&zip).then(|| xlsx::main_sheet(&zip)).transpose()
 }

@@ -29,8 +29,15 @@ pub(super) fn is_workbook(zip: &Zip) -> bool {
     zip.has(&zip.member(WORKBOOK))
 }
 
-/// Reads the sheet that is named as an ECG, or else the longest.
 pub(super) fn read(zip: &Zip, options: &ReadOptions) -> Result<Table, ReadErrorKind> {
+    let (text, mark) = with_one_decimal_mark(main_sheet(zip)?, options.decimal_mark);
+    let source = Source::unpacked(Shared(Rc::new(text.into_bytes())), 0);
+    let table = text::read_table(source, &options.clone().decimal_mark(mark))?;
+    Ok(Table { format: Format::Xlsx, ..table })
+}
+
+/// The sheet that is named as an ECG, or else the longest, with tabs between its cells.
+pub(super) fn main_sheet(zip: &Zip) -> Result<String, ReadErrorKind> {
     let workbook = part(zip, WORKBOOK)?;
     let relations = part(zip, "xl/_rels/workbook.xml.rels")?;
     let mut sheets = Vec::new();
@@ -53,10 +60,7 @@ pub(super) fn read(zip: &Zip, options: &ReadOptions) -> Result<Table, ReadErrorK
         is_time: time_styles(zip)?,
         counts_from_1904: matches!(from_1904, Some("1" | "true")),
     };
-    let (text, mark) = with_one_decimal_mark(cells.sheet_as_text(&sheet.0)?, options.decimal_mark);
-    let source = Source::unpacked(Shared(Rc::new(text.into_bytes())), 0);
-    let table = text::read_table(source, &options.clone().decimal_mark(mark))?;
-    Ok(Table { format: Format::Xlsx, ..table })
+    cells.sheet_as_text(&sheet.0)
 }
 
 /// Numbers are stored with decimal points, but cells of text may spell them with commas or group their thousands.

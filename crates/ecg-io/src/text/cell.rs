@@ -23,7 +23,7 @@ pub(super) fn not_a_number(line: usize, text: &str) -> ReadErrorKind {
 }
 
 /// Whether `text` begins like `#DIV/0!`, `#NAME?` or their translations.
-pub(super) fn is_spreadsheet_error(text: &str) -> bool {
+pub(crate) fn is_spreadsheet_error(text: &str) -> bool {
     let word = unquote(text).strip_prefix('#').and_then(|rest| rest.split_once(['!', '?']));
     word.is_some_and(|(word, _)| {
         (3..10).contains(&word.len()) && word.chars().all(|c| c.is_uppercase() || "/0".contains(c))

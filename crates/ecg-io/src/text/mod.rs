@@ -22,6 +22,7 @@ mod settings;
 mod start;
 mod tail;
 
+pub(crate) use cell::is_spreadsheet_error;
 pub use scores::{ScoreRow, read_scores};
 #[cfg(feature = "formats")]
 pub(crate) use {clock::clock, dialect::mark_by_grouping, lists::MIN_RECORDING, settings::rate_of_interval};

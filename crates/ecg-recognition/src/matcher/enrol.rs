@@ -1,25 +1,37 @@
 //! Enrolling.
 
 use super::learn::or_now;
+use super::moved::MovedRecordings;
 use super::replays::rhythm_of;
 use super::transaction::Transaction;
 use super::{EnrollOptions, Enrolment, Matcher, Settings, map_in_parallel};
 use crate::model::View;
 use crate::people::storage::Storage;
 use crate::people::{EnrolmentWarning, GalleryError, Member, Origin, StoredRecording, ToTemplate};
+use std::time::SystemTime;
 
 /// The recordings of a batch that are held at a time. Only their templates are kept.
 const CHUNK: usize = 256;
+
+/// A recording on its way into the storage.
+struct Prepared {
+    /// With the time that it states, if any.
+    recording: StoredRecording,
+    /// The time to store if it is new.
+    time: Option<SystemTime>,
+}
 
 impl<S: Storage> Matcher<S> {
     /// Enrols a person from a recording, or adds the recording to someone already enrolled. It takes your word for
     /// whose the recording is; [`enroll_checked`](Self::enroll_checked) also looks.
     ///
+    /// A recording that the name already has is not stored again. It only adds what the stored one lacks, such as leads.
+    ///
     /// # Errors
     ///
     /// If the recording is refused, the name is [invalid](Member::check_name), or the storage fails.
     pub fn enroll(&self, name: &str, recording: &impl ToTemplate) -> Result<(), GalleryError> {
-        self.enroll_batch([(name, recording)])
+        self.enroll_batch([(name, recording)]).map(drop)
     }
 
     /// [`enroll`](Self::enroll) with several recordings.
@@ -28,7 +40,7 @@ impl<S: Storage> Matcher<S> {
     ///
     /// As for [`enroll_batch`](Self::enroll_batch).
     pub fn enroll_all(&self, name: &str, recordings: &[impl ToTemplate]) -> Result<(), GalleryError> {
-        self.enroll_batch(recordings.iter().map(|recording| (name, recording)))
+        self.enroll_batch(recordings.iter().map(|recording| (name, recording))).map(drop)
     }
 
     /// Enrols each recording under its name, in one transaction and on all cores. All are prepared before the storage
@@ -40,7 +52,7 @@ impl<S: Storage> Matcher<S> {
     pub fn enroll_batch(
         &self,
         recordings: impl IntoIterator<Item = (impl AsRef<str>, impl ToTemplate)>,
-    ) -> Result<(), GalleryError> {
+    ) -> Result<Enrolment, GalleryError> {
         let (mut recordings, mut prepared) = (recordings.into_iter().peekable(), Vec::new());
         let has_amplitude = recordings.peek().ok_or(GalleryError::NoRecordings).and(self.has_amplitude())?;
         while recordings.peek().is_some() {
@@ -49,14 +61,15 @@ impl<S: Storage> Matcher<S> {
             prepared.extend(names.into_iter().zip(self.settings.prepare(&chunk, has_amplitude)?));
         }
         self.write(|transaction| {
-            let mut prepared = prepared.into_iter().peekable();
+            let (mut prepared, mut enrolment) = (prepared.into_iter().peekable(), Enrolment::default());
+            let moved = MovedRecordings::new(&transaction.corrections()?);
             while let Some((name, first)) = prepared.next() {
                 let others =
                     std::iter::from_fn(|| prepared.next_if(|(own, _)| own.as_ref() == name.as_ref()));
-                transaction
-                    .add(name.as_ref(), [first].into_iter().chain(others.map(|(_, own)| own)).collect())?;
+                let own = [first].into_iter().chain(others.map(|(_, own)| own)).collect();
+                transaction.add(name.as_ref(), own, &moved, &mut enrolment)?;
             }
-            Ok(())
+            Ok(enrolment)
         })
     }
 
@@ -87,9 +100,11 @@ impl<S: Storage> Matcher<S> {
     ) -> Result<Enrolment, GalleryError> {
         Member::check_name(name)?;
         let mut prepared = self.settings.prepare(recordings, options.amplitude || self.has_amplitude()?)?;
-        prepared.iter_mut().zip(&options.sources).for_each(|(own, source)| own.source = Some(source.clone()));
+        for (own, source) in prepared.iter_mut().zip(&options.sources) {
+            own.recording.source = Some(source.clone());
+        }
         // Loading everyone may take seconds, for which other writers need not wait.
-        self.search(&prepared.first().ok_or(GalleryError::NoRecordings)?.template, None)?;
+        self.search(&prepared.first().ok_or(GalleryError::NoRecordings)?.recording.template, None)?;
         self.write(|transaction| transaction.add_checked(name, prepared, options))
     }
 
@@ -107,17 +122,23 @@ impl<S: Storage> Matcher<S> {
 
 impl Settings {
     /// Makes and embeds the templates, on all cores.
-    fn prepare(
+    fn prepare<R: ToTemplate>(
         &self,
-        recordings: &[impl ToTemplate],
+        recordings: &[R],
         has_amplitude: bool,
-    ) -> Result<Vec<StoredRecording>, GalleryError> {
-        let prepare = |recording: &_| {
+    ) -> Result<Vec<Prepared>, GalleryError> {
+        let prepare = |recording: &R| {
             let template = self.template_of(recording)?;
             for view in View::usual_among(&[self.model.view_of(&template, has_amplitude)]) {
                 template.vector(&self.model.for_view(&view)?);
             }
-            Ok(StoredRecording::new(0, template).with_time(or_now(ToTemplate::recording_time(recording))))
+            let (stated, source) = (recording.recording_time(), recording.recording_source());
+            Ok(Prepared {
+                recording: StoredRecording::new(0, template)
+                    .with_time(stated)
+                    .with_source(source.map(Into::into)),
+                time: if recording.may_be_undated() { stated } else { or_now(stated) },
+            })
         };
         map_in_parallel(recordings, prepare).into_iter().collect()
     }
@@ -127,55 +148,79 @@ impl Transaction<'_> {
     fn add_checked(
         &mut self,
         name: &str,
-        mut recordings: Vec<StoredRecording>,
+        mut prepared: Vec<Prepared>,
         options: &EnrollOptions,
     ) -> Result<Enrolment, GalleryError> {
         if options.is_vouched {
             self.known(name)?;
-            recordings.iter_mut().for_each(|own| own.origin = Origin::Vouched);
+            prepared.iter_mut().for_each(|own| own.recording.origin = Origin::Vouched);
         }
-        let warnings = self.check_enrolment(name, &recordings)?;
+        let templates = Vec::from_iter(prepared.iter().map(|own| &own.recording.template));
+        let warnings = self.check_enrolment(name, &templates)?;
         if options.strict && !warnings.is_empty() {
             if self.settings.is_fresh {
-                recordings.iter().try_for_each(|own| self.refuse_replayed_enrolment(name, &own.template))?;
+                templates.iter().try_for_each(|own| self.refuse_replayed_enrolment(name, own))?;
             }
             return Err(GalleryError::Suspect(warnings));
         }
         for warning in &warnings {
             if let EnrolmentWarning::Scale { recording, .. } = *warning {
-                recordings[recording].template = recordings[recording].template.without_height();
+                let template = &mut prepared[recording].recording.template;
+                *template = template.without_height();
             }
         }
         if options.amplitude {
             self.declare_amplitude()?;
         }
-        Ok(Enrolment { recordings: self.add(name, recordings)?, warnings })
+        let (moved, mut enrolment) =
+            (MovedRecordings::new(&self.corrections()?), Enrolment { warnings, ..Enrolment::default() });
+        self.add(name, prepared, &moved, &mut enrolment).map(|()| enrolment)
     }
 
-    /// Stores recordings under a name, and returns their numbers.
-    fn add(&mut self, name: &str, recordings: Vec<StoredRecording>) -> Result<Vec<u64>, GalleryError> {
-        let (has_amplitude, mut ids) = (self.has_amplitude()?, Vec::new());
+    /// Stores recordings under a name, unless they are there already, and notes each in `enrolment`.
+    fn add(
+        &mut self,
+        name: &str,
+        mut prepared: Vec<Prepared>,
+        moved: &MovedRecordings,
+        enrolment: &mut Enrolment,
+    ) -> Result<(), GalleryError> {
+        // A height of unknown gain must not be compared if the gain is declared later.
+        if !self.has_amplitude()? {
+            prepared
+                .iter_mut()
+                .for_each(|own| own.recording.template = own.recording.template.without_height());
+        }
+        let former = moved.taken_from(name, self)?;
         // Each fresh recording must be looked up among those just before it too.
-        for together in recordings.chunks(if self.settings.is_fresh { 1 } else { usize::MAX }) {
+        for together in prepared.chunks(if self.settings.is_fresh { 1 } else { usize::MAX }) {
             let before = self.load(name)?;
             let mut member = before.clone().unwrap_or_else(|| Member::new(name, Vec::new(), Vec::new()));
-            for recording in together {
-                let id = self.new_recording_id(&member)?;
+            for Prepared { recording, time } in together {
                 if self.settings.is_fresh {
                     self.refuse_replayed_enrolment(name, &recording.template)?;
+                }
+                let own = member
+                    .recordings
+                    .iter_mut()
+                    .find_map(|own| own.absorb_copy(recording).then_some((own.id, name)));
+                let known = own.or_else(|| former.find(&recording.template));
+                let id = known.map_or_else(|| self.new_recording_id(&member), |(id, _)| Ok(id))?;
+                if known.is_none() {
+                    member.add(StoredRecording { id, ..recording.clone() }.with_time(*time));
+                }
+                if self.settings.is_fresh && known.is_none_or(|(_, holder)| holder == name) {
                     member.remember(rhythm_of(&recording.template)?, false, Some(id));
                 }
-                // A height of unknown gain must not be compared if the gain is declared later.
-                let template = if has_amplitude {
-                    recording.template.clone()
-                } else {
-                    recording.template.without_height()
-                };
-                member.add(StoredRecording { id, template, ..recording.clone() });
-                ids.push(id);
+                enrolment.recordings.push(id);
+                enrolment.already_enrolled.push(known.map(|(_, holder)| holder.into()));
             }
-            self.save(before, &member)?;
+            let is_unchanged =
+                |before: &Member| before.has_same_recordings(&member) && before.history == member.history;
+            if !before.as_ref().map_or(member.recordings.is_empty(), is_unchanged) {
+                self.save(before, &member)?;
+            }
         }
-        Ok(ids)
+        Ok(())
     }
 }

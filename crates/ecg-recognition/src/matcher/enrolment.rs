@@ -45,20 +45,27 @@ impl EnrollOptions {
     }
 }
 
-/// The result of a checked enrolment.
-#[derive(Debug, Clone, PartialEq)]
+/// The result of an enrolment.
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Enrolment {
     pub(crate) recordings: Vec<u64>,
+    pub(crate) already_enrolled: Vec<Option<String>>,
     pub(crate) warnings: Vec<EnrolmentWarning>,
 }
 
 impl Enrolment {
-    /// The [number](crate::StoredRecording::id) that each recording got, in their order.
+    /// The [number](crate::StoredRecording::id) of each recording, in their order.
     pub fn recordings(&self) -> &[u64] {
         &self.recordings
     }
 
-    /// What looked like a mistake.
+    /// For each recording that was not stored again, the name that has it. That is the name given, unless a
+    /// [correction](crate::Correction) has taken the recording from it.
+    pub fn already_enrolled(&self) -> &[Option<String>] {
+        &self.already_enrolled
+    }
+
+    /// What looked like a mistake, if the enrolment was checked.
     pub fn warnings(&self) -> &[EnrolmentWarning] {
         &self.warnings
     }

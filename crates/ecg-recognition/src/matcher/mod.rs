@@ -2,15 +2,17 @@
 //!
 //! A [`Matcher`] reaches its storage through a [`transaction`], and keeps a [`snapshot`] of it in memory. To
 //! [`decide`], it arranges the people in a [`search`], ranks them, looks for [`replays`], and may [`learn`]. To [`enrol`], it runs the
-//! same search for its [`checks`], as an [`audit`] does.
+//! same search for its [`checks`]. An [`audit`] looks at everything that is stored, and what it finds is for someone to [`correct`].
 
 mod audit;
 mod checks;
+mod correct;
 mod decide;
 mod decision;
 mod enrol;
 mod enrolment;
 pub(crate) mod learn;
+mod moved;
 mod query;
 pub(crate) mod replays;
 pub(crate) mod search;
@@ -18,7 +20,8 @@ mod snapshot;
 mod transaction;
 mod visit;
 
-pub use audit::{Audit, Duplicate, Misfiled};
+pub use audit::{Audit, Duplicate, Finding, FindingKind, Misfiled};
+pub use correct::Checked;
 pub use decision::{Candidate, Decision};
 pub use enrolment::{EnrollOptions, Enrolment};
 pub use query::Query;
@@ -205,10 +208,12 @@ impl<S: Storage> Matcher<S> {
     /// If the name or the number is unknown, or the storage fails.
     pub fn remove_recording(&self, name: &str, id: u64) -> Result<(), GalleryError> {
         self.write(|transaction| {
-            transaction.update(name, |member| match member.remove_recordings(|own| own.id == id) {
-                0 => Err(GalleryError::UnknownRecording(name.into(), id)),
-                _ => Ok(()),
-            })
+            let was_last =
+                transaction.update(name, |member| match member.remove_recordings(|own| own.id == id) {
+                    0 => Err(GalleryError::UnknownRecording(name.into(), id)),
+                    _ => Ok(member.recordings.is_empty()),
+                })?;
+            if was_last { transaction.erase_corrections_of(name) } else { Ok(()) }
         })
     }
 

@@ -113,10 +113,10 @@ impl Snapshot {
     /// `before` are the view's peers until now, or none under the view's model.
     fn read_sample(&self, storage: &dyn Storage, view: &View, before: &Peers) -> Result<Sample> {
         let (mut members, mut looked_at, mut last_order) = (Vec::new(), 0, u32::MAX);
-        visit_members(storage, &self.model, Scan::Peers, |member| {
+        visit_members(storage, &self.model, Scan::Peers, |mut member| {
             let name = member.name;
             members
-                .extend(member.into_reference(view, before.model())?.map(|own| (name.to_owned(), own.mean)));
+                .extend(member.take_reference(view, before.model())?.map(|own| (name.to_owned(), own.mean)));
             looked_at += 1;
             if members.len() < Peers::MAX && looked_at < MAX_LOOKED_AT {
                 return Ok(Continue(()));
@@ -206,7 +206,7 @@ impl Snapshot {
         search: &mut Search,
         mut visit: impl FnMut(&mut [Group], usize, &str, Reference),
     ) -> Result<()> {
-        visit_members(storage, &self.model.clone(), scan, |member: Summary| {
+        visit_members(storage, &self.model.clone(), scan, |mut member: Summary| {
             let Some(view) = search.probe_view.best_shared(member.views) else {
                 search.not_compared.extend(member.views.iter().cloned());
                 return Ok(Continue(()));
@@ -218,7 +218,7 @@ impl Snapshot {
                 let index = Index::new(peers.model().dimensions());
                 search.groups.insert(position, Group { view: view.clone(), peers, index });
             }
-            let reference = member.into_reference(&view, search.groups[position].peers.model())?;
+            let reference = member.take_reference(&view, search.groups[position].peers.model())?;
             let reference =
                 reference.ok_or_else(|| GalleryError::Damaged("an entry lacks a recording".into()))?;
             visit(&mut search.groups, position, name, reference);

@@ -7,7 +7,7 @@ use super::search::ProbeSearch;
 use super::snapshot::{Change, Snapshot};
 use super::{Matcher, Settings};
 use crate::people::storage::{Storage, load};
-use crate::people::{GalleryError, Member};
+use crate::people::{Correction, CorrectionKind, GalleryError, Member};
 use ecg_features::fiducial::BeatTemplate;
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -94,8 +94,7 @@ impl Transaction<'_> {
 
     /// Stores a member in place of who had the name `before`. One without recordings is removed.
     pub(super) fn save(&mut self, before: Option<Member>, member: &Member) -> Result<()> {
-        let has_other_recordings =
-            before.as_ref().is_none_or(|before| before.recordings != member.recordings);
+        let has_other_recordings = before.as_ref().is_none_or(|before| !before.has_same_recordings(member));
         self.changes.push(Change {
             name: member.name.clone(),
             is_new: before.is_none(),
@@ -121,7 +120,7 @@ impl Transaction<'_> {
             .iter_mut()
             .for_each(|own| own.recording = own.recording.and_then(|id| renumbered.get(&id).copied()));
         self.save(self.load(&member.name)?, &member)?;
-        // Templates that are equal may still have other heights or embeddings.
+        // Templates that are equal may still have other embeddings.
         self.changes.last_mut().into_iter().for_each(|change| change.has_other_recordings = true);
         Ok(())
     }
@@ -142,7 +141,35 @@ impl Transaction<'_> {
     pub(super) fn delete(&mut self, name: &str) -> Result<()> {
         self.changes.push(Change { name: name.into(), is_new: false, has_other_recordings: true });
         let was_there = self.storage.delete(name).map_err(GalleryError::of_storage)?;
-        if was_there { Ok(()) } else { Err(GalleryError::UnknownPerson(name.into())) }
+        if was_there {
+            self.erase_corrections_of(name)
+        } else {
+            Err(GalleryError::UnknownPerson(name.into()))
+        }
+    }
+
+    pub(super) fn corrections(&self) -> Result<Vec<Correction>> {
+        self.storage.corrections().map_err(GalleryError::of_storage)
+    }
+
+    /// It is a transaction's last change, since nothing here could undo it.
+    pub(super) fn set_correction(&mut self, id: u64, correction: Option<&Correction>) -> Result<()> {
+        self.storage.set_correction(id, correction).map_err(GalleryError::of_storage)
+    }
+
+    /// Leaves no trace of a removed person's name, nor of the names that were merged into it.
+    pub(super) fn erase_corrections_of(&mut self, name: &str) -> Result<()> {
+        let (corrections, mut names) = (self.corrections()?, vec![name.to_owned()]);
+        for correction in corrections.iter().rev() {
+            let is_destination = correction.other.as_ref().is_some_and(|other| names.contains(other));
+            if is_destination || names.contains(&correction.name) {
+                self.set_correction(correction.id, None)?;
+            }
+            if is_destination && correction.kind == CorrectionKind::Merged {
+                names.push(correction.name.clone());
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn new_recording_id(&mut self, member: &Member) -> Result<u64> {

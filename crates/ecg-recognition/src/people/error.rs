@@ -27,6 +27,15 @@ pub enum GalleryError {
     /// The person has no recording of this number.
     #[error("{0:?} has no recording number {1}; check the number against the list")]
     UnknownRecording(String, u64),
+    /// A correction was given one name twice.
+    #[error("both names are {0:?}; give two different ones")]
+    SameName(String),
+    /// No correction has this number.
+    #[error("there is no correction number {0}; check the number against the list")]
+    UnknownCorrection(u64),
+    /// The later correction of this number rests on the one that was to be undone.
+    #[error("correction {0} came later and rests on this one; undo that first")]
+    LaterCorrection(u64),
     /// There is no gallery at the path.
     #[error("there is no gallery here; enrol someone to create it")]
     NotFound,

@@ -43,6 +43,11 @@ impl StoredRhythm {
         &self.rhythm
     }
 
+    /// The same for the same beats, whatever the entry's number.
+    pub(crate) fn checksum(&self) -> u64 {
+        self.rhythm.to_bytes().last_chunk().map_or(0, |&checksum| u32::from_le_bytes(checksum).into())
+    }
+
     /// The entry with a format version and a checksum.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut writer = FORMAT.writer();

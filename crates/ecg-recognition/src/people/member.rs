@@ -151,9 +151,45 @@ impl Member {
         let removed = Vec::from_iter(self.recordings.extract_if(.., |own| unwanted(own)).map(|own| own.id));
         self.history.retain(|own| own.recording.is_none_or(|id| !removed.contains(&id)));
         // What was learnt came on top of an enrolment, and cannot stand for the person alone.
-        if self.recordings.iter().all(|own| own.origin != Origin::Enrolled) {
+        if !self.has_enrolled_recording() {
             self.recordings.clear();
         }
         removed.len()
+    }
+
+    /// Whether the recordings are equal, and have the same times and heights too, which equality leaves aside.
+    pub(crate) fn has_same_recordings(&self, other: &Self) -> bool {
+        let details = |own: &StoredRecording| (own.seconds, own.template.height());
+        self.recordings == other.recordings
+            && self.recordings.iter().map(details).eq(other.recordings.iter().map(details))
+    }
+
+    pub(crate) fn has_enrolled_recording(&self) -> bool {
+        self.recordings.iter().any(|own| own.origin == Origin::Enrolled)
+    }
+
+    /// Takes out the recordings of these numbers with their rhythms, and the rhythms of these checksums. With the last
+    /// enrolled recording goes all the rest, which was accepted because it was like that.
+    pub(crate) fn split_off(&mut self, recordings: &[u64], rhythms: &[u64]) -> Self {
+        let (recordings, rhythms) = (BTreeSet::from_iter(recordings), BTreeSet::from_iter(rhythms));
+        let takes_all =
+            self.recordings.iter().all(|own| own.origin != Origin::Enrolled || recordings.contains(&own.id));
+        let is_taken = |own: &mut StoredRhythm| {
+            own.recording.map_or_else(|| rhythms.contains(&own.checksum()), |id| recordings.contains(&id))
+        };
+        Self::new(
+            &self.name,
+            self.recordings.extract_if(.., |own| takes_all || recordings.contains(&own.id)).collect(),
+            self.history.extract_if(.., |own| takes_all || is_taken(own)).collect(),
+        )
+    }
+
+    /// Adds all of another member's recordings and rhythms, and displaces nothing.
+    pub(crate) fn absorb(&mut self, other: Self) {
+        self.recordings.extend(other.recordings);
+        self.recordings.sort_by_key(|own| own.id);
+        let last = self.history.last().map_or(0, |last| last.id);
+        let renumbered = |(step, own): (u64, _)| StoredRhythm { id: last.saturating_add(step), ..own };
+        self.history.extend((1..).zip(other.history).map(renumbered));
     }
 }

@@ -1,5 +1,7 @@
 //! Enrolled people, their recordings, and where they are kept.
 
+pub(crate) mod copies;
+mod correction;
 mod error;
 mod history;
 mod member;
@@ -10,6 +12,7 @@ pub(crate) mod summary;
 mod template;
 mod warning;
 
+pub use correction::{Correction, CorrectionKind};
 pub use error::GalleryError;
 pub(crate) use member::MAX_NAME_BYTES;
 pub use member::Member;

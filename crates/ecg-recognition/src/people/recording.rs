@@ -1,9 +1,9 @@
 //! An enrolled recording, and its bytes.
 
-use super::CachedTemplate;
-use ecg_features::BytesError;
+use super::{CachedTemplate, ToTemplate};
 use ecg_features::fiducial::BeatTemplate;
 use ecg_features::sealed::Format;
+use ecg_features::{BytesError, Refusal};
 use std::time::{Duration, SystemTime};
 
 const FORMAT: Format = Format { name: "a stored recording", mark: *b"ECGs", version: 1 };
@@ -22,7 +22,7 @@ pub enum Origin {
     Learned,
 }
 
-/// In the order of their stored numbers.
+/// In the order of their stored numbers, which is that of falling trust.
 const ORIGINS: [Origin; 3] = [Origin::Enrolled, Origin::Vouched, Origin::Learned];
 
 impl std::fmt::Display for Origin {
@@ -50,8 +50,31 @@ impl PartialEq for StoredRecording {
     }
 }
 
+/// Enrolling it keeps its source and its time, or that it has none. It gets a new number.
+impl ToTemplate for StoredRecording {
+    fn to_template(&self) -> Result<BeatTemplate, Refusal> {
+        self.template.to_template()
+    }
+
+    fn recording_time(&self) -> Option<SystemTime> {
+        self.time()
+    }
+
+    fn may_be_undated(&self) -> bool {
+        true
+    }
+
+    fn recording_source(&self) -> Option<&str> {
+        self.source()
+    }
+
+    fn as_cached(&self) -> Option<&CachedTemplate> {
+        Some(&self.template)
+    }
+}
+
 impl StoredRecording {
-    /// A recording with its [number](Self::id), for a storage that is filled by other means than enrolling.
+    /// A recording with its [number](Self::id), to enrol or for a storage that is filled by other means.
     pub fn new(id: u64, template: impl Into<CachedTemplate>) -> Self {
         Self { id, source: None, template: template.into(), seconds: None, origin: Origin::Enrolled }
     }
@@ -78,7 +101,8 @@ impl StoredRecording {
         Self { origin, ..self }
     }
 
-    /// When it was [recorded](crate::Dated), or else stored. One from a gallery of format 1 or 2 has no time.
+    /// When it was [recorded](crate::Dated), or else stored. One from a gallery of format 1 or 2 has no time,
+    /// nor has an undated one from a manifest.
     pub fn time(&self) -> Option<SystemTime> {
         let (seconds, start) = (self.seconds?, SystemTime::UNIX_EPOCH);
         let distance = Duration::from_secs(seconds.unsigned_abs());

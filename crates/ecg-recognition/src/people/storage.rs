@@ -1,7 +1,7 @@
 //! Where a [`Matcher`](crate::Matcher) keeps its people.
 
 pub use super::history::StoredRhythm;
-use super::{GalleryError, Member};
+use super::{Correction, GalleryError, Member};
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
@@ -100,6 +100,18 @@ pub trait Storage {
         Ok(None)
     }
 
+    /// The corrections that were saved and not deleted, by rising number.
+    fn corrections(&self) -> Result<Vec<Correction>> {
+        Ok(Vec::new())
+    }
+
+    /// Keeps a correction, or with `None` deletes the one of this number. A storage that does so must also give
+    /// [numbers to recordings](Self::new_recording_id).
+    fn set_correction(&mut self, id: u64, correction: Option<&Correction>) -> Result<()> {
+        let _ = (id, correction);
+        Err("this storage cannot keep corrections; give it `corrections` and `set_correction`".into())
+    }
+
     /// Visits these people until `visit` breaks. A large storage does it from an index, and with summaries.
     fn scan(&self, scan: Scan<'_>, visit: &mut Visitor<'_>) -> Result<()> {
         let mut names = if let Scan::One(name) = scan { vec![name.into()] } else { self.names()? };
@@ -150,6 +162,8 @@ pub(crate) fn load(storage: &dyn Storage, name: &str) -> std::result::Result<Opt
 pub struct Memory {
     members: BTreeMap<(u32, String), Member>,
     has_amplitude: bool,
+    last_recording: u64,
+    corrections: BTreeMap<u64, Correction>,
 }
 
 fn key(name: &str) -> (u32, String) {
@@ -173,6 +187,8 @@ impl Storage for Memory {
     }
 
     fn save(&mut self, member: &Member) -> Result<()> {
+        self.last_recording =
+            member.recordings.iter().fold(self.last_recording, |last, own| last.max(own.id));
         self.members.insert(key(&member.name), member.clone());
         Ok(())
     }
@@ -187,6 +203,21 @@ impl Storage for Memory {
 
     fn declare_amplitude(&mut self) -> Result<()> {
         self.has_amplitude = true;
+        Ok(())
+    }
+
+    fn new_recording_id(&mut self) -> Result<Option<u64>> {
+        self.last_recording += 1;
+        Ok(Some(self.last_recording))
+    }
+
+    fn corrections(&self) -> Result<Vec<Correction>> {
+        Ok(self.corrections.values().cloned().collect())
+    }
+
+    fn set_correction(&mut self, id: u64, correction: Option<&Correction>) -> Result<()> {
+        self.corrections.remove(&id);
+        self.corrections.extend(correction.map(|own| (id, own.clone())));
         Ok(())
     }
 

@@ -50,12 +50,16 @@ pub(crate) struct Summary<'a> {
 
 impl Summary<'_> {
     /// Their reference under `model`, which is that of `view`; `None` if no recording of theirs covers the view.
-    pub fn into_reference(self, view: &View, model: &Recognizer) -> Result<Option<Reference>, GalleryError> {
+    pub fn take_reference(
+        &mut self,
+        view: &View,
+        model: &Recognizer,
+    ) -> Result<Option<Reference>, GalleryError> {
         if !self.views.iter().any(|own| own.covers(view)) {
             return Ok(None);
         }
-        let reference = match (self.references.into_iter().find(|(id, _)| *id == model.id()), self.member) {
-            (Some((_, reference)), _) => Some(reference),
+        let reference = match (self.references.iter().position(|(id, _)| *id == model.id()), &self.member) {
+            (Some(position), _) => Some(self.references.swap_remove(position).1),
             (None, Some(member)) => member.reference(view, model),
             (None, None) => load(self.storage, self.name)?.and_then(|member| member.reference(view, model)),
         };

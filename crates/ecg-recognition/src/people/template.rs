@@ -33,6 +33,16 @@ pub trait ToTemplate: Sync {
         None
     }
 
+    /// Whether it is enrolled without a time if it states none, as a [`StoredRecording`](crate::StoredRecording) is.
+    fn may_be_undated(&self) -> bool {
+        false
+    }
+
+    /// The [source](crate::StoredRecording::source) to enrol it with.
+    fn recording_source(&self) -> Option<&str> {
+        None
+    }
+
     /// Itself, if it is a [`CachedTemplate`].
     fn as_cached(&self) -> Option<&CachedTemplate> {
         None
@@ -80,6 +90,14 @@ impl<T: ToTemplate + ?Sized> ToTemplate for &T {
 
     fn recording_time(&self) -> Option<SystemTime> {
         (**self).recording_time()
+    }
+
+    fn may_be_undated(&self) -> bool {
+        (**self).may_be_undated()
+    }
+
+    fn recording_source(&self) -> Option<&str> {
+        (**self).recording_source()
     }
 }
 

@@ -12,13 +12,15 @@ pub enum EnrolmentWarning {
         name: String,
     },
     /// A recording is of a heart that is enrolled under another name.
-    #[error("the recording matches {other:?}, who is already enrolled; check that these are two people")]
+    #[error("{}", duplicate_text(other, *is_same_recording))]
     #[non_exhaustive]
     Duplicate {
         /// Which recording.
         recording: usize,
         /// The name that it matches.
         other: String,
+        /// Whether that name has this very recording.
+        is_same_recording: bool,
     },
     /// A lead is flat or noisy, and is not enrolled.
     #[error("lead {lead} is flat or noisy, and is left out; check its electrodes")]
@@ -38,6 +40,14 @@ pub enum EnrolmentWarning {
         /// Its beat's height as a multiple of the usual one in the gallery.
         ratio: f64,
     },
+}
+
+fn duplicate_text(other: &str, is_same_recording: bool) -> String {
+    if is_same_recording {
+        format!("the same recording is already enrolled as {other:?}; check whose it is")
+    } else {
+        format!("the recording matches {other:?}, who is already enrolled; check that these are two people")
+    }
 }
 
 impl EnrolmentWarning {

@@ -217,15 +217,25 @@ impl Peers {
         normaliser.closeness(stats::dot(a, b)) > normaliser.look_alike
     }
 
-    /// How well `probe` fits `member`. A peer who is a copy of `without` is left out, as the member's own entry is.
-    pub fn compare(&self, probe: &[f32], member: &[f32], without: Option<&[f32]>) -> Comparison {
-        let without = without.map(|vector| self.located(vector));
+    /// How well `probe` fits `member`. The peers of the names `without` are left out, as the member's own entry is.
+    pub fn compare(&self, probe: &[f32], member: &[f32], without: &[&str]) -> Comparison {
+        let [located_probe, located_member] = [probe, member].map(|vector| self.located(vector));
         self.compare_located(
             stats::dot(probe, member),
-            &self.located(probe),
-            &self.located(member),
-            without.as_ref(),
+            &located_probe,
+            &located_member,
+            Some(&self.entries_of(without)),
         )
+    }
+
+    /// A heart that is a copy of the peers of these names, and of no other.
+    pub(crate) fn entries_of(&self, names: &[&str]) -> Located {
+        let mut cosines = vec![0.0; self.to_cohort.len()];
+        self.sampled
+            .iter()
+            .filter(|(name, _)| names.contains(&&**name))
+            .for_each(|&(_, row)| cosines[row] = 1.0);
+        Located { cosines, ..Located::default() }
     }
 
     pub(crate) fn located(&self, vector: &[f32]) -> Located {

@@ -6,7 +6,7 @@
 //!    the enrolled heart stays out, whatever has been learnt and in however small steps.
 
 use super::peers::{Comparison, Located, Peers};
-use crate::index::Sittings;
+use crate::index::{Reference, Sittings};
 use ecg_dsp::stats;
 
 /// A stranger's chance grows with the number of sittings to this power. It is far below one, since they are alike.
@@ -25,8 +25,23 @@ pub(super) struct Compared {
     sitting: Located,
 }
 
+impl Peers {
+    /// [`compare`](Self::compare) for a member who may have several sittings.
+    pub fn compare_sittings(&self, probe: &[f32], member: Reference, without: &[&str]) -> Comparison {
+        let (Reference { mean, sittings }, without) = (member, self.entries_of(without));
+        let mut member = Compared { located: self.located(&mean), mean, ..Compared::default() };
+        member.compare(
+            self,
+            sittings.as_deref(),
+            (probe, &self.located(probe)),
+            Some(&without),
+            &mut Vec::new(),
+        )
+    }
+}
+
 impl Compared {
-    /// How well a probe fits the member, who has these `sittings` if several. See [`Peers::compare`] for `without`.
+    /// How well a probe fits the member, who has these `sittings` if several. Peers who are copies of `without` are left out.
     pub fn compare(
         &mut self,
         peers: &Peers,
