@@ -1,7 +1,8 @@
 //! Every plan on `ndarray`: a view of any stride goes in, and an array comes out.
 
 use crate::{
-    Autocorrelation, Dct, Decomposition, DspError, Dwt, Filter, Resampler, Sample, Shrinkage, running_median,
+    Autocorrelation, Dct, Decomposition, DspError, Dwt, Filter, PeakFinder, Resampler, Sample, SavitzkyGolay,
+    Shrinkage, Spectrum, Welch, running_median,
 };
 use ndarray::{Array1, Array2, ArrayView1};
 use std::borrow::Cow;
@@ -49,6 +50,31 @@ impl<T: Sample> Resampler<T> {
     /// [`Resampler::apply`] of a view.
     pub fn apply_array(&self, samples: ArrayView1<'_, T>) -> Array1<T> {
         self.apply(&contiguous(samples)).into()
+    }
+}
+
+impl<T: Sample> SavitzkyGolay<T> {
+    /// [`SavitzkyGolay::apply`] of a view.
+    pub fn apply_array(&self, samples: ArrayView1<'_, T>) -> Array1<T> {
+        self.apply(&contiguous(samples)).into()
+    }
+}
+
+impl<T: Sample> PeakFinder<T> {
+    /// [`PeakFinder::find`] in a view.
+    pub fn find_array(&self, samples: ArrayView1<'_, T>) -> Array1<usize> {
+        self.find(&contiguous(samples)).into()
+    }
+}
+
+impl<T: Sample> Welch<T> {
+    /// [`Welch::apply`] of a view.
+    ///
+    /// # Errors
+    ///
+    /// As [`Welch::apply`].
+    pub fn apply_array(&self, samples: ArrayView1<'_, T>) -> Result<Spectrum<T>, DspError> {
+        self.apply(&contiguous(samples))
     }
 }
 

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 /// The orthonormal discrete cosine transform of type II, for signals of one length.
 ///
+/// It mirrors the signal at its ends. A [gap](crate::gaps) spoils every coefficient, so [`bridge`](crate::gaps::bridge) it first.
+///
 /// ```
 /// let coefficients = ecg_dsp::Dct::<f64>::new(4)?.forward(&[1.0; 4])?;
 /// assert!((coefficients[0] - 2.0).abs() < 1e-12);

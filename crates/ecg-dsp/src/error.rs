@@ -24,7 +24,9 @@ pub enum DspError {
         allowed: &'static str,
     },
     /// No wavelet has this name.
-    #[error("no wavelet is named {0:?}; use haar, db1-db38, sym2-sym20, or a bior or rbio such as bior3.7")]
+    #[error(
+        "no wavelet is named {0:?}; use haar, db1-db38, sym2-sym20, coif1-coif17, or a bior or rbio such as bior3.7"
+    )]
     UnknownWavelet(String),
     /// The input has no samples.
     #[error("the signal has no samples; check what was read or recorded")]
@@ -40,6 +42,14 @@ pub enum DspError {
         /// The length that was given.
         found: usize,
     },
+    /// The section at this position cannot be run.
+    #[error(
+        "section {0} is unstable or not finite; give [b0, b1, b2, a0, a1, a2] with poles inside the unit circle"
+    )]
+    InvalidSection(usize),
+    /// The signal has no stretch without a gap of this many samples.
+    #[error("the signal has no whole segment of {0} samples without a gap; choose shorter segments")]
+    NoSegment(usize),
     /// No standard lead has this name.
     #[error("no standard lead is named {0:?}; use I, II, III, aVR, aVL, aVF or V1 to V6")]
     UnknownLead(String),
@@ -64,6 +74,18 @@ pub(crate) fn check_range(
     allowed: &'static str,
 ) -> Result<(), DspError> {
     if range.contains(&value) { Ok(()) } else { Err(DspError::OutOfRange { name, value, allowed }) }
+}
+
+/// The samples on each side of the middle one, in the odd count that is nearest `window` seconds; the larger on a tie.
+pub(crate) fn half_of_window(
+    window: f64,
+    rate: f64,
+    most: f64,
+    allowed: &'static str,
+) -> Result<usize, DspError> {
+    check_rate(rate)?;
+    check_range("the window", window, 0.0..=most / rate, allowed)?;
+    Ok((window * rate / 2.0 + 1e-9) as usize)
 }
 
 pub(crate) fn check_transform_length(len: usize) -> Result<(), DspError> {

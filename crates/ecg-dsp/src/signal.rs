@@ -1,5 +1,5 @@
 use crate::error::{check_range, check_rate};
-use crate::{Boundary, DspError, RawSample, Resampler, Sample, running_median, stats};
+use crate::{Boundary, DspError, RawSample, Resampler, Sample, gaps, running_median, stats};
 use ndarray::{Array1, ArrayView1};
 
 /// One lead's samples with their rate. Units are free, and NaN marks a missing sample.
@@ -123,7 +123,8 @@ impl<T: Sample> Signal<T> {
     /// If `rate` is not positive and finite, or is over 8,192 times higher or lower than the signal's.
     pub fn resample(&self, rate: f64) -> Result<Self, DspError> {
         let resampler = Resampler::new(self.rate, rate)?.with_boundary(Boundary::Constant);
-        let offset = Some(stats::mean(&self.samples)).filter(|mean| mean.is_finite()).unwrap_or(T::zero());
+        let longest = gaps::stretches(&self.samples).max_by_key(ExactSizeIterator::len);
+        let offset = longest.map_or(T::zero(), |stretch| stats::mean(&self.samples[stretch]));
         let centred: Vec<T> = self.samples.iter().map(|&x| x - offset).collect();
         let mut samples = resampler.apply(&centred);
         samples.iter_mut().for_each(|x| *x += offset);

@@ -8,6 +8,12 @@ fn numbers(list: &Value) -> Vec<f64> {
 }
 
 fn filter<T: Sample>(case: &Value) -> Result<Filter<T>, DspError> {
+    if case["taps"].is_array() {
+        return Filter::from_taps(&numbers(&case["taps"]));
+    }
+    if case["sections"].is_array() {
+        return Filter::from_sections(numbers(&case["sections"]).as_chunks().0);
+    }
     let corners = numbers(&case["corners"]);
     let band = match case["kind"].as_str().unwrap() {
         "notch" => return Filter::notch(corners[0], corners[1], 360.0),
@@ -16,17 +22,60 @@ fn filter<T: Sample>(case: &Value) -> Result<Filter<T>, DspError> {
         "pass" => Band::Pass(corners[0], corners[1]),
         _ => Band::Stop(corners[0], corners[1]),
     };
-    Filter::butterworth(case["order"].as_u64().unwrap() as usize, band, 360.0)
+    let design = match case["design"].as_str() {
+        None if case["window"].is_string() => {
+            return Filter::windowed(window(case), seconds(&case["count"]), band, 360.0);
+        }
+        None => Design::Butterworth,
+        Some("bessel") => Design::Bessel,
+        Some("cheby1") => Design::ChebyshevI(0.5),
+        _ => Design::ChebyshevII(40.0),
+    };
+    Filter::recursive(design, whole(&case["order"]), band, 360.0)
+}
+
+fn whole(number: &Value) -> usize {
+    number.as_u64().unwrap() as usize
+}
+
+fn seconds(samples: &Value) -> f64 {
+    samples.as_f64().unwrap_or_default() / 360.0
+}
+
+fn window(case: &Value) -> Window {
+    match case["window"].as_str().unwrap() {
+        "boxcar" => Window::Rectangular,
+        "hann" => Window::Hann,
+        "hamming" => Window::Hamming,
+        "blackman" => Window::Blackman,
+        _ => Window::Kaiser(14.0),
+    }
+}
+
+fn boundary(case: &Value) -> Option<Boundary> {
+    use Boundary::*;
+    [Zero, Constant, Symmetric, Reflect, Periodic, Periodization, Smooth, Antisymmetric, Antireflect]
+        .into_iter()
+        .find(|boundary| case["mode"] == format!("{boundary:?}").to_lowercase())
 }
 
 fn dwt<T: Sample>(case: &Value) -> Result<Dwt<T>, DspError> {
-    use Boundary::*;
-    let boundary =
-        [Zero, Constant, Symmetric, Reflect, Periodic, Periodization, Smooth, Antisymmetric, Antireflect]
-            .into_iter()
-            .find(|boundary| case["mode"] == format!("{boundary:?}").to_lowercase());
-    let levels = case["levels"].as_u64().unwrap() as usize;
-    Ok(Dwt::new(&case["wavelet"].as_str().unwrap().parse()?, levels)?.with_boundary(boundary.unwrap()))
+    let dwt = Dwt::new(&case["wavelet"].as_str().unwrap().parse()?, whole(&case["levels"]))?;
+    let dwt = boundary(case).into_iter().fold(dwt, Dwt::with_boundary);
+    Ok(if case["stationary"] == true { dwt.stationary() } else { dwt })
+}
+
+fn savitzky_golay<T: Sample>(case: &Value) -> Result<SavitzkyGolay<T>, DspError> {
+    let plan = SavitzkyGolay::new(seconds(&case["count"]), whole(&case["order"]), 360.0)?;
+    Ok(boundary(case)
+        .into_iter()
+        .fold(plan.derivative(whole(&case["derivative"])), SavitzkyGolay::with_boundary))
+}
+
+fn peak_finder<T: Sample>(case: &Value) -> Result<PeakFinder<T>, DspError> {
+    let [height, prominence] =
+        [("height", -1e9), ("prominence", 0.0)].map(|(key, none)| T::of(case[key].as_f64().unwrap_or(none)));
+    PeakFinder::new().height(height)?.distance(seconds(&case["distance"]), 360.0)?.prominence(prominence)
 }
 
 fn run<T: Sample>(case: &Value, x: &[T]) -> Result<Vec<T>, DspError> {
@@ -45,6 +94,18 @@ fn run<T: Sample>(case: &Value, x: &[T]) -> Result<Vec<T>, DspError> {
         "stretch" => interpolate::stretch(x, 17),
         "quantiles" => [0.0, 0.1, 0.5, 1.0].map(|share| stats::quantile(&mut x.to_vec(), share)).into(),
         "median" => running_median(x, number("window"), 1.0)?,
+        "savgol" => savitzky_golay(case)?.apply(x),
+        "peaks" => peak_finder(case)?.find(x).into_iter().map(|peak| T::of(peak as f64)).collect(),
+        "welch" => {
+            let plan = Welch::new(seconds(&case["count"]), 360.0)?.with_window(window(case))?;
+            plan.with_overlap(number("overlap"))?.apply(x)?.density().into()
+        }
+        "frequencies" => Welch::new(seconds(&case["count"]), 360.0)?
+            .apply(x)?
+            .frequencies()
+            .iter()
+            .map(|&hz| T::of(hz))
+            .collect(),
         other => panic!("unknown operation {other}"),
     })
 }
@@ -68,7 +129,7 @@ fn check<T: Sample>(tolerance: f64) {
         }
         count += 1;
     }
-    assert!(count > 250);
+    assert!(count > 400);
 }
 
 #[test]

@@ -26,6 +26,8 @@ pub mod rhythm;
 pub mod sealed;
 mod stretches;
 
+/// The signal processing that this crate rests on, so that one dependency gives both.
+pub use ecg_dsp as dsp;
 pub use refusal::Refusal;
 pub use sealed::BytesError;
 pub use stretches::{band_passed, usable_ranges};

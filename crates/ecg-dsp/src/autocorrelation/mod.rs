@@ -21,6 +21,8 @@ const ALIGNMENT: usize = 64;
 
 /// The autocorrelation `r[k] = sum of x[i] * x[i + k]`, by FFT, for signals of one length.
 ///
+/// The signal is zero past its ends. A [gap](crate::gaps) turns every lag into NaN, so [`bridge`](crate::gaps::bridge) it first.
+///
 /// ```
 /// let r = ecg_dsp::Autocorrelation::<f64>::new(3, 2)?.apply(&[1.0, 2.0, 3.0])?;
 /// assert_eq!([r[0].round(), r[1].round()], [14.0, 8.0]);

@@ -1,7 +1,9 @@
-//! Filter coefficients by the bilinear transform.
+//! Filter coefficients: sections by the bilinear transform, and taps by a window.
 
+use super::prototype::{Design, Pole};
 use crate::DspError;
 use crate::error::{check_range, check_rate};
+use crate::window::{Window, ideal_low_pass};
 use rustfft::num_complex::Complex64;
 use std::f64::consts::PI;
 
@@ -44,47 +46,99 @@ fn section(b: [f64; 3], pole: Complex64, partner: Option<Complex64>, z: Complex6
     [gain * b[0], gain * b[1], gain * b[2], a1, a2]
 }
 
-pub(super) fn butterworth(order: usize, band: Band, rate: f64) -> Result<Vec<Coefficients>, DspError> {
-    check_range("the filter's order", order as f64, 1.0..=24.0, "1 to 24")?;
-    let mut sections = Vec::new();
-    // One pole of each conjugate pair, the least resonant first; an odd order begins with its real pole.
-    for k in (0..order.div_ceil(2)).rev() {
-        let real = 2 * k + 1 == order;
-        let angle = PI / 2.0 + PI * (2 * k + 1) as f64 / (2 * order) as f64;
-        let prototype = if real { -Complex64::ONE } else { Complex64::cis(angle) };
+/// The two prewarped corners of a pass or stop band.
+fn prewarp_both(low: f64, high: f64, rate: f64) -> Result<(f64, f64), DspError> {
+    let corners = (prewarp(low, rate)?, prewarp(high, rate)?);
+    check_range("the upper corner", high, low.next_up()..=f64::MAX, "higher than the lower corner")?;
+    Ok(corners)
+}
+
+/// The numerator with zeros at an analogue frequency and at its negative.
+fn zeros_at(frequency: f64) -> [f64; 3] {
+    [1.0, -2.0 * bilinear(Complex64::I * frequency).re, 1.0]
+}
+
+pub(super) fn sections(
+    design: Design,
+    order: usize,
+    band: Band,
+    rate: f64,
+) -> Result<Vec<Coefficients>, DspError> {
+    let ((poles, gain), mut sections) = (design.prototype(order)?, Vec::new());
+    for mut pole in poles {
+        // To remove a band is to keep it with the prototype's frequencies turned round.
+        if matches!(band, Band::High(_) | Band::Stop(..)) {
+            (pole.at, pole.zero) = (pole.at.inv().conj(), pole.zero.map(f64::recip));
+        }
         match band {
-            Band::Low(corner) | Band::High(corner) => {
-                let sign = if matches!(band, Band::Low(_)) { 1.0 } else { -1.0 };
-                let pole = prototype * prewarp(corner, rate)?;
-                let zeros = if real { [1.0, sign, 0.0] } else { [1.0, 2.0 * sign, 1.0] };
-                sections.push(section(zeros, pole, (!real).then(|| pole.conj()), sign.into()));
+            Band::Low(corner) => sections.push(of_one_corner(&pole, prewarp(corner, rate)?, 1.0)),
+            Band::High(corner) => sections.push(of_one_corner(&pole, prewarp(corner, rate)?, -1.0)),
+            Band::Pass(low, high) => {
+                sections.extend(of_two_corners(&pole, prewarp_both(low, high, rate)?, true))
             }
-            Band::Pass(low, high) | Band::Stop(low, high) => {
-                let (lower, upper) = (prewarp(low, rate)?, prewarp(high, rate)?);
-                check_range(
-                    "the upper corner",
-                    high,
-                    low.next_up()..=f64::MAX,
-                    "higher than the lower corner",
-                )?;
-                let centre = bilinear(Complex64::I * (lower * upper).sqrt());
-                let (zeros, unity) = match band {
-                    Band::Pass(..) => ([1.0, 0.0, -1.0], centre),
-                    _ => ([1.0, -2.0 * centre.re, 1.0], Complex64::ONE),
-                };
-                let mid = prototype * (upper - lower) / 2.0;
-                let spread = (mid * mid - lower * upper).sqrt();
-                if real {
-                    sections.push(section(zeros, mid + spread, Some(mid - spread), unity));
-                } else {
-                    sections.extend(
-                        [mid + spread, mid - spread].map(|p| section(zeros, p, Some(p.conj()), unity)),
-                    );
-                }
+            Band::Stop(low, high) => {
+                sections.extend(of_two_corners(&pole, prewarp_both(low, high, rate)?, false))
             }
         }
     }
+    sections[0][..3].iter_mut().for_each(|b| *b *= gain);
     Ok(sections)
+}
+
+/// `passed` is the `z` that keeps its gain: 1 for a low-pass, and -1 for a high-pass.
+fn of_one_corner(pole: &Pole, corner: f64, passed: f64) -> Coefficients {
+    let zeros = match pole.zero {
+        Some(zero) => zeros_at(zero * corner),
+        None if pole.is_real => [1.0, passed, 0.0],
+        None => [1.0, 2.0 * passed, 1.0],
+    };
+    let at = pole.at * corner;
+    section(zeros, at, (!pole.is_real).then(|| at.conj()), passed.into())
+}
+
+/// Each pole and each zero becomes two, on either side of the band's centre.
+fn of_two_corners(pole: &Pole, (lower, upper): (f64, f64), is_pass: bool) -> Vec<Coefficients> {
+    let split = |root: Complex64| {
+        let mid = root * (upper - lower) / 2.0;
+        let spread = (mid * mid - lower * upper).sqrt();
+        [mid + spread, mid - spread]
+    };
+    let centre = (lower * upper).sqrt();
+    let passed = if is_pass { bilinear(Complex64::I * centre) } else { Complex64::ONE };
+    let zeros_beside = |at: Complex64| match pole.zero {
+        Some(zero) => {
+            let [a, b] = split(Complex64::I * zero).map(|zero| zero.norm());
+            zeros_at(if at.norm() > centre { a.max(b) } else { a.min(b) })
+        }
+        None if is_pass => [1.0, 0.0, -1.0],
+        None => zeros_at(centre),
+    };
+    match split(pole.at) {
+        [first, second] if pole.is_real => vec![section(zeros_beside(first), first, Some(second), passed)],
+        both => both.map(|at| section(zeros_beside(at), at, Some(at.conj()), passed)).into(),
+    }
+}
+
+/// The `2 * half + 1` taps of SciPy's `firwin`, whose gain is one in the middle of the first pass band.
+pub(super) fn taps(half: usize, band: Band, window: Window, rate: f64) -> Result<Vec<f64>, DspError> {
+    window.check()?;
+    let share = |frequency: f64| 2.0 * frequency / rate;
+    // The band that is kept or removed, and a frequency that passes, as shares of half the rate.
+    let (low, high, passed) = match band {
+        Band::Low(corner) => prewarp(corner, rate).map(|_| (0.0, share(corner), 0.0))?,
+        Band::High(corner) => prewarp(corner, rate).map(|_| (share(corner), 1.0, 1.0))?,
+        Band::Pass(low, high) => {
+            prewarp_both(low, high, rate).map(|_| (share(low), share(high), share(low + high) / 2.0))?
+        }
+        Band::Stop(low, high) => prewarp_both(low, high, rate).map(|_| (share(low), share(high), 0.0))?,
+    };
+    let taps = window.taper(half, |distance| {
+        let within = ideal_low_pass(high, distance) - ideal_low_pass(low, distance);
+        if matches!(band, Band::Stop(..)) { f64::from(distance == 0.0) - within } else { within }
+    });
+    let gain: f64 =
+        taps.iter().enumerate().map(|(i, tap)| tap * (PI * passed * (i as f64 - half as f64)).cos()).sum();
+    Ok(taps.iter().map(|tap| tap / gain).collect())
 }
 
 pub(super) fn notch(frequency: f64, width: f64, rate: f64) -> Result<Coefficients, DspError> {

@@ -4,7 +4,7 @@ mod codes;
 mod network;
 mod ranks;
 
-use crate::error::{check_range, check_rate};
+use crate::error::half_of_window;
 use crate::{DspError, Sample};
 
 /// The network's work grows with the cube of the logarithm of this, and its memory with this itself.
@@ -14,6 +14,7 @@ const MIN_WINDOWS_FOR_NETWORK: usize = 2;
 
 /// The median of the `window` seconds around each sample, with the ends mirrored as in SciPy's
 /// `median_filter`. The window is the odd number of samples nearest its length, the larger on a tie.
+/// It refuses gaps, and [`by_stretch`](crate::gaps::by_stretch) goes round them.
 ///
 /// ```
 /// let smooth = ecg_dsp::running_median(&[1.0, 9.0, 2.0, 3.0], 3.0, 1.0)?;
@@ -25,8 +26,7 @@ const MIN_WINDOWS_FOR_NETWORK: usize = 2;
 ///
 /// If a sample is not finite, `rate` is not positive and finite, or `window` is negative or over ten million samples.
 pub fn running_median<T: Sample>(samples: &[T], window: f64, rate: f64) -> Result<Vec<T>, DspError> {
-    check_rate(rate)?;
-    check_range("the window", window, 0.0..=1e7 / rate, "from zero seconds to ten million samples long")?;
+    let half = half_of_window(window, rate, 1e7, "from zero seconds to ten million samples long")?;
     // A mean is far quicker than a search, and is finite only if every sample is.
     let (range, mean) = crate::stats::range_and_mean(samples);
     if !mean.is_finite()
@@ -34,7 +34,6 @@ pub fn running_median<T: Sample>(samples: &[T], window: f64, rate: f64) -> Resul
     {
         return Err(DspError::NotFinite(index));
     }
-    let half = (window * rate / 2.0 + 1e-9) as usize;
     Ok(crate::precompiled!(run as fn(&[T], (T, T), usize) -> Vec<T>)(samples, range, half))
 }
 

@@ -5,7 +5,7 @@ use std::str::FromStr;
 /// not the mirror image. `python/dsp_reference.py` writes it.
 const FILTERS: &str = include_str!("filters.txt");
 
-/// A wavelet, parsed from its PyWavelets name: `haar`, `db1`-`db38`, `sym2`-`sym20`, and `bior` or `rbio`
+/// A wavelet, parsed from its PyWavelets name: `haar`, `db1`-`db38`, `sym2`-`sym20`, `coif1`-`coif17`, and `bior` or `rbio`
 /// with 1.1, 1.3, 1.5, 2.2, 2.4, 2.6, 2.8, 3.1, 3.3, 3.5, 3.7, 3.9, 4.4, 5.5 or 6.8.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Wavelet {

@@ -2,14 +2,19 @@
 
 pub(crate) mod bank;
 mod family;
+mod stationary;
 
 use crate::error::check_range;
 use crate::{Boundary, DspError, Sample, stats};
 use bank::Bank;
 pub use family::Wavelet;
 use smallvec::SmallVec;
+use stationary::StationaryBank;
 
-/// A multi-level discrete wavelet transform.
+/// A multi-level discrete wavelet transform, or its [stationary](Self::stationary) form.
+///
+/// A [gap](crate::gaps) turns the coefficients that reach it into NaN, and twice as wide a part at each level.
+/// [`bridge`](crate::gaps::bridge) it first, or denoise [`by_stretch`](crate::gaps::by_stretch).
 ///
 /// ```
 /// use ecg_dsp::Dwt;
@@ -22,9 +27,12 @@ use smallvec::SmallVec;
 /// ```
 #[derive(Debug, Clone)]
 pub struct Dwt<T = f64> {
+    wavelet: Wavelet,
     bank: Bank<T>,
+    stationary: Option<StationaryBank<T>>,
     levels: usize,
-    boundary: Boundary,
+    /// `None` is the usual one of this form of the transform.
+    boundary: Option<Boundary>,
 }
 
 /// Wavelet coefficients in bands: the approximation, then the details from coarsest to finest.
@@ -32,17 +40,23 @@ pub struct Dwt<T = f64> {
 pub struct Decomposition<T = f64> {
     bands: Vec<Vec<T>>,
     signal_len: usize,
+    /// The coefficients at each end of a stationary band that lie past the signal. Reconstruction needs them.
+    margin: usize,
 }
 
 impl<T> Decomposition<T> {
     /// The bands, in the order of PyWavelets' `wavedec`.
     pub fn bands(&self) -> impl ExactSizeIterator<Item = &[T]> + DoubleEndedIterator {
-        self.bands.iter().map(Vec::as_slice)
+        self.bands.iter().map(|band| &band[self.margin..band.len() - self.margin])
     }
 
     /// The bands, to be changed before reconstruction.
     pub fn bands_mut(&mut self) -> impl ExactSizeIterator<Item = &mut [T]> + DoubleEndedIterator {
-        self.bands.iter_mut().map(Vec::as_mut_slice)
+        let margin = self.margin;
+        self.bands.iter_mut().map(move |band| {
+            let end = band.len() - margin;
+            &mut band[margin..end]
+        })
     }
 }
 
@@ -65,13 +79,34 @@ impl<T: Sample> Dwt<T> {
     /// If `levels` is not from 1 to 32.
     pub fn new(wavelet: &Wavelet, levels: usize) -> Result<Self, DspError> {
         check_range("the number of levels", levels as f64, 1.0..=32.0, "1 to 32")?;
-        Ok(Self { bank: Bank::new(wavelet), levels, boundary: Boundary::default() })
+        Ok(Self {
+            wavelet: wavelet.clone(),
+            bank: Bank::new(wavelet),
+            stationary: None,
+            levels,
+            boundary: None,
+        })
+    }
+
+    /// Makes it the stationary transform, whose bands are each as long as the signal, and shift with it. That is
+    /// PyWavelets' `swt` with `trim_approx=True`, for a signal of any length.
+    ///
+    /// As there, the signal is periodic, so a drift shows as a step at its ends. Give [`Boundary::Symmetric`] to avoid that.
+    ///
+    /// ```
+    /// let swt = ecg_dsp::Dwt::new(&"coif2".parse()?, 3)?.stationary();
+    /// assert!(swt.decompose(&[1.0; 101])?.bands().map(<[f64]>::len).eq([101; 4]));
+    /// # Ok::<(), ecg_dsp::DspError>(())
+    /// ```
+    #[must_use]
+    pub fn stationary(self) -> Self {
+        Self { stationary: Some(StationaryBank::new(&self.wavelet)), ..self }
     }
 
     /// Sets how the signal continues past its ends.
     #[must_use]
     pub fn with_boundary(mut self, boundary: Boundary) -> Self {
-        self.boundary = boundary;
+        self.boundary = Some(boundary);
         self
     }
 
@@ -84,20 +119,34 @@ impl<T: Sample> Dwt<T> {
         if samples.is_empty() {
             return Err(DspError::Empty);
         }
+        let (margin, mut extended) = (self.margin(samples.len()), Vec::new());
+        let boundary = self.boundary.unwrap_or_default();
+        let input = boundary.window(samples, -(margin as isize), samples.len() + 2 * margin, &mut extended);
         let mut bands = Vec::with_capacity(self.levels + 1);
         let mut approximation: Option<Vec<T>> = None;
-        for _ in 0..self.levels {
-            let (low, high) = crate::precompiled!(
-                Bank::split as fn(&Bank<T>, &[T], Boundary) -> (Vec<T>, Vec<T>)
-            )(
-                &self.bank, approximation.as_deref().unwrap_or(samples), self.boundary
-            );
+        for level in 0..self.levels {
+            let x = approximation.as_deref().unwrap_or(input);
+            let (low, high) = match &self.stationary {
+                Some(bank) => bank.split(x, level),
+                None => crate::precompiled!(Bank::split as fn(&Bank<T>, &[T], Boundary) -> (Vec<T>, Vec<T>))(
+                    &self.bank, x, boundary,
+                ),
+            };
             approximation = Some(low);
             bands.push(high);
         }
         bands.extend(approximation);
         bands.reverse();
-        Ok(Decomposition { bands, signal_len: samples.len() })
+        Ok(Decomposition { bands, signal_len: samples.len(), margin })
+    }
+
+    /// The stationary transform is periodic. For another boundary the signal is extended so far that the wrap does not
+    /// reach it, or by its own length if that is less.
+    fn margin(&self, len: usize) -> usize {
+        match (&self.stationary, self.boundary) {
+            (None, _) | (_, None | Some(Boundary::Periodic | Boundary::Periodization)) => 0,
+            (Some(bank), _) => bank.reach(self.levels).min(len as u64) as usize,
+        }
     }
 
     /// The signal that these coefficients stand for, at its original length.
@@ -123,7 +172,10 @@ impl<T: Sample> Dwt<T> {
         crate::error::check_length(self.levels + 1, coefficients.bands.len())?;
         let mut len = coefficients.signal_len;
         for band in coefficients.bands[1..].iter().rev() {
-            len = self.bank.split_len(len, self.boundary);
+            len = match self.stationary {
+                Some(_) => coefficients.signal_len + 2 * self.margin(coefficients.signal_len),
+                None => self.bank.split_len(len, self.boundary.unwrap_or_default()),
+            };
             crate::error::check_length(len, band.len())?;
         }
         Ok(())
@@ -147,7 +199,8 @@ impl<T: Sample> Dwt<T> {
     /// If `samples` is empty.
     pub fn denoise(&self, samples: &[T], shrinkage: Shrinkage) -> Result<Vec<T>, DspError> {
         let mut coefficients = self.decompose(samples)?;
-        let mut finest: Vec<T> = coefficients.bands[self.levels].iter().map(|&c| c.abs()).collect();
+        let finest = coefficients.bands().next_back().unwrap_or_default();
+        let mut finest: Vec<T> = finest.iter().filter(|c| c.is_finite()).map(|&c| c.abs()).collect();
         let threshold =
             stats::median(&mut finest) * T::of((2.0 * (samples.len() as f64).ln()).sqrt() / 0.6745);
         let pull = if shrinkage == Shrinkage::Soft { threshold } else { T::zero() };
@@ -161,13 +214,20 @@ impl<T: Sample> Dwt<T> {
     fn merge_bands(&self, coefficients: &Decomposition<T>, only: Option<usize>) -> Vec<T> {
         let bands = &coefficients.bands;
         let kept = |band: usize| if only.is_none_or(|only| only == band) { &bands[band][..] } else { &[] };
+        if let Some(bank) = &self.stationary {
+            let merge = |low: Vec<T>, band: usize| bank.merge([&low, kept(band)], self.levels - band);
+            let mut signal = (1..=self.levels).fold(kept(0).into(), merge);
+            signal.truncate(coefficients.margin + coefficients.signal_len);
+            signal.drain(..coefficients.margin);
+            return signal;
+        }
         let level = |band: usize| (kept(band), bands.get(band + 1).map_or(coefficients.signal_len, Vec::len));
         let levels: SmallVec<[_; 16]> = (only.unwrap_or(1).max(1)..=self.levels).map(level).collect();
         crate::precompiled!(Bank::merge as fn(&Bank<T>, &[T], &[(&[T], usize)], Boundary) -> Vec<T>)(
             &self.bank,
             kept(0),
             &levels,
-            self.boundary,
+            self.boundary.unwrap_or_default(),
         )
     }
 }

@@ -4,7 +4,8 @@ use super::finder::Scanner;
 use super::found::Beats;
 use crate::Refusal;
 use crate::stretches::{Stretch, stretches};
-use ecg_dsp::{Sample, Signal};
+use ecg_dsp::ndarray::ArrayView1;
+use ecg_dsp::{DspError, Sample, Signal};
 use std::sync::OnceLock;
 
 /// The sample of each R peak, in order, where the signal is an ECG.
@@ -21,6 +22,26 @@ pub fn detect_beats<T: Sample>(signal: &Signal<T>) -> Result<Vec<usize>, Refusal
     Ok(Examined::new(signal)?.into_beats().into_peaks())
 }
 
+/// [`detect_beats`] in borrowed samples at `rate`: a slice, or a view of any stride. Only a view with a stride is copied.
+///
+/// ```
+/// # let samples = ecg_io::Simulation::person(1).rate(250.0).heart_rate(60.0).record()?.into_signal().into_samples();
+/// assert_eq!(ecg_features::fiducial::detect_beats_in(&samples[..], 250.0)?.len(), 15);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`detect_beats`], and if there are no samples.
+pub fn detect_beats_in<'a, T: Sample>(
+    samples: impl Into<ArrayView1<'a, T>>,
+    rate: f64,
+) -> Result<Vec<usize>, Refusal> {
+    let view = samples.into();
+    let side_by_side = view.as_standard_layout();
+    Ok(Examined::from_slice(side_by_side.as_slice().unwrap_or_default(), rate)?.into_beats().into_peaks())
+}
+
 /// A signal whose usable stretches and beats have been found, once, for whatever else is wanted of it.
 ///
 /// ```
@@ -34,7 +55,7 @@ pub fn detect_beats<T: Sample>(signal: &Signal<T>) -> Result<Vec<usize>, Refusal
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Examined<'a, T: Sample = f64> {
-    signal: &'a Signal<T>,
+    samples: &'a [T],
     beats: Beats,
     /// A long signal is searched in windows, so its whole stretches are found only if they are needed.
     stretches: OnceLock<Vec<Stretch<'a, T>>>,
@@ -47,14 +68,24 @@ impl<'a, T: Sample> Examined<'a, T> {
     ///
     /// As [`usable_ranges`](crate::usable_ranges), except that mains hum alone just has no beats.
     pub fn new(signal: &'a Signal<T>) -> Result<Self, Refusal> {
-        let (samples, mut scanner) = (signal.samples(), Scanner::new(signal.rate())?);
+        Self::from_slice(signal.samples(), signal.rate())
+    }
+
+    /// [`new`](Self::new) for borrowed samples at `rate`.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new), and if there are no samples.
+    pub fn from_slice(samples: &'a [T], rate: f64) -> Result<Self, Refusal> {
+        samples.first().ok_or(DspError::Empty)?;
+        let mut scanner = Scanner::new(rate)?;
         while scanner.next_window().end < samples.len() {
             scanner.scan(&samples[scanner.next_window()], false);
         }
         let start = scanner.next_window().start;
         let last = scanner.scan(&samples[start..], true);
         let stretches = if start == 0 { OnceLock::from(last) } else { OnceLock::new() };
-        Ok(Self { signal, beats: scanner.finish()?, stretches })
+        Ok(Self { samples, beats: scanner.finish()?, stretches })
     }
 
     /// The beats, and the parts that have none.
@@ -68,8 +99,7 @@ impl<'a, T: Sample> Examined<'a, T> {
     }
 
     pub(super) fn stretches(&self) -> &[Stretch<'a, T>] {
-        self.stretches
-            .get_or_init(|| stretches(self.signal.samples(), self.signal.rate()).unwrap_or_default())
+        self.stretches.get_or_init(|| stretches(self.samples, self.beats.rate()).unwrap_or_default())
     }
 
     /// Each stretch with those of the `peaks` that lie in it, counted from its start.

@@ -18,7 +18,7 @@ mod window;
 
 pub use capture::{Capture, CaptureStatus, Purpose};
 pub use cycles::{cycle_coefficients, global_shape};
-pub use examined::{Examined, detect_beats};
+pub use examined::{Examined, detect_beats, detect_beats_in};
 pub use finder::BeatFinder;
 pub use found::{Beats, heart_rate};
 pub use points::{PointSequence, point_sequences};

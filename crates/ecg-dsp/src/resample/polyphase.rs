@@ -6,14 +6,15 @@
 use crate::error::{check_range, check_rate};
 use crate::prefetch::prefetch;
 use crate::simd::{MAX_LANES, Vector, lanes_of, level_to_256_bits};
+use crate::window::{Window, ideal_low_pass};
 use crate::{Boundary, DspError, Sample};
 use fearless_simd::{dispatch, prelude::*};
-use std::f64::consts::PI;
+use std::ops::Range;
 
 /// The largest term of the ratio; the filter has twenty times as many taps.
 const MAX_TERM: f64 = 8192.0;
 /// Periods that are computed together.
-const GROUP: usize = 6;
+pub(super) const GROUP: usize = 6;
 /// Vectors of consecutive outputs that are computed together: a block.
 const WIDE: usize = 2;
 
@@ -21,6 +22,10 @@ const WIDE: usize = 2;
 ///
 /// The ratio of the rates is taken as a fraction with terms up to 8192. That is exact for the usual rates;
 /// for others [`Resampler::output_rate`] gives the rate reached, which is within 0.013% of the one asked for.
+///
+/// As in SciPy, the signal is zero past its ends, so an offset droops there and ripples throughout.
+/// [`keeping_level`](Self::keeping_level) avoids both. A [gap](crate::gaps) turns the outputs near it into NaN: those within
+/// ten samples of the lower rate, and up to 16 more. [`bridge`](crate::gaps::bridge) it first to keep them.
 ///
 /// ```
 /// let resampler = ecg_dsp::Resampler::new(360.0, 250.0)?;
@@ -30,16 +35,18 @@ const WIDE: usize = 2;
 #[derive(Debug, Clone)]
 pub struct Resampler<T = f64> {
     /// The outputs and the inputs of one period.
-    up: usize,
-    down: usize,
+    pub(super) up: usize,
+    pub(super) down: usize,
     output_rate: f64,
-    boundary: Boundary,
+    pub(super) boundary: Boundary,
     /// For each block of a period's outputs, a block of taps for each of its `width` inputs.
     taps: Vec<T>,
     width: usize,
     /// Where each block's inputs begin, counted from `lead` samples before the period's first input.
     offsets: Vec<usize>,
-    lead: usize,
+    pub(super) lead: usize,
+    /// Output `m` needs the inputs up to `(m * down + reach) / up`.
+    pub(super) reach: usize,
 }
 
 impl<T: Sample> Resampler<T> {
@@ -75,7 +82,17 @@ impl<T: Sample> Resampler<T> {
         let (up, down) = (repeats * up, repeats * down);
         let reached = from * up as f64 / down as f64;
         let output_rate = if (reached / to - 1.0).abs() < 1e-12 { to } else { reached };
-        Ok(Self { up, down, output_rate, boundary: Boundary::Zero, taps, width, offsets, lead })
+        Ok(Self {
+            up,
+            down,
+            output_rate,
+            boundary: Boundary::Zero,
+            taps,
+            width,
+            offsets,
+            lead,
+            reach: repeats * half,
+        })
     }
 
     /// Sets how the signal continues past its ends.
@@ -83,6 +100,26 @@ impl<T: Sample> Resampler<T> {
     pub fn with_boundary(mut self, boundary: Boundary) -> Self {
         self.boundary = boundary;
         self
+    }
+
+    /// Lets a constant through unchanged, as raw counts need. The signal holds its value past each end, and each output's
+    /// taps add up to exactly one.
+    ///
+    /// ```
+    /// let resampler = ecg_dsp::Resampler::new(360.0, 250.0)?.keeping_level();
+    /// assert!(resampler.apply(&[2048.0_f64; 100]).iter().all(|x| (x - 2048.0).abs() < 1e-9));
+    /// # Ok::<(), ecg_dsp::DspError>(())
+    /// ```
+    #[must_use]
+    pub fn keeping_level(mut self) -> Self {
+        let block = self.block();
+        for taps in self.taps.chunks_exact_mut(self.width * block) {
+            for output in 0..block {
+                let sum: f64 = taps[output..].iter().step_by(block).map(|tap| tap.widen()).sum();
+                taps[output..].iter_mut().step_by(block).for_each(|tap| *tap = T::of(tap.widen() / sum));
+            }
+        }
+        self.with_boundary(Boundary::Constant)
     }
 
     /// The rate of the output in hertz.
@@ -102,9 +139,14 @@ impl<T: Sample> Resampler<T> {
         crate::precompiled!(Resampler::run as fn(&Resampler<T>, &[T], &mut Vec<T>))(self, samples, output);
     }
 
-    /// The inputs that one group of periods reads.
-    fn span(&self) -> usize {
-        (GROUP - 1) * self.down + self.offsets[self.offsets.len() - 1] + self.width
+    /// The outputs of a block.
+    pub(super) fn block(&self) -> usize {
+        self.taps.len() / (self.offsets.len() * self.width)
+    }
+
+    /// The inputs that so many periods read, up to so many blocks of the last.
+    pub(super) fn span(&self, periods: usize, blocks: usize) -> usize {
+        (periods - 1) * self.down + self.offsets[blocks - 1] + self.width
     }
 
     fn run(&self, samples: &[T], buffer: &mut Vec<T>) {
@@ -112,37 +154,49 @@ impl<T: Sample> Resampler<T> {
         // A group needs room for its outputs and a last block, and then for a span at an edge.
         let group_len = GROUP * self.up;
         let room = group_len + WIDE * MAX_LANES;
+        let (blocks, span) = (self.offsets.len(), self.span(GROUP, self.offsets.len()));
         buffer.clear();
-        buffer.reserve(len + room + self.span());
+        buffer.reserve(len + room + span);
         for (group, done) in (0..len).step_by(group_len).enumerate() {
             // Growing by a group at a time, the zeros are still in the cache when they are overwritten.
-            buffer.resize(done + room + self.span(), T::zero());
+            buffer.resize(done + room + span, T::zero());
             let (output, spare) = buffer[done..].split_at_mut(room);
             let start = (group * GROUP * self.down) as isize - self.lead as isize;
             let x = self.boundary.window_in(samples, start, spare);
-            dispatch!(level_to_256_bits(), simd => self.run_group(simd, x, output));
+            dispatch!(level_to_256_bits(), simd => self.run_periods::<_, GROUP>(simd, 0..blocks, x, output));
         }
         buffer.truncate(len);
     }
 
-    /// A period's last block may reach into the next period, where it holds the right outputs too.
+    /// These blocks of each period. A period's last block may reach into the next period, where it holds the right outputs too.
     #[inline(always)]
-    fn run_group<S: Simd>(&self, simd: S, x: &[T], output: &mut [T]) {
+    pub(super) fn run_periods<S: Simd, const PERIODS: usize>(
+        &self,
+        simd: S,
+        blocks: Range<usize>,
+        x: &[T],
+        output: &mut [T],
+    ) {
         let (Self { up, down, width, .. }, lanes) = (self, Vector::<T, S>::LEN);
         let [input_share, output_share] =
-            [down, up].map(|period| (GROUP * period).div_ceil(self.offsets.len()));
-        for (index, (taps, &offset)) in
-            self.taps.chunks_exact(width * WIDE * lanes).zip(&self.offsets).enumerate()
+            [down, up].map(|period| (PERIODS * period).div_ceil(self.offsets.len()));
+        for (index, (taps, &offset)) in self
+            .taps
+            .chunks_exact(width * WIDE * lanes)
+            .zip(&self.offsets)
+            .enumerate()
+            .take(blocks.end)
+            .skip(blocks.start)
         {
             // Each block asks for its share of what the next group will read, and of what the buffer will grow by.
             let share = |from: usize, len: usize| from + index * len..from + (index + 1) * len;
             prefetch(x, share(x.len(), input_share));
             prefetch(output, share(output.len() + x.len(), output_share));
-            let mut inputs = [x; GROUP];
+            let mut inputs = [x; PERIODS];
             for (period, input) in inputs.iter_mut().enumerate() {
                 *input = &x[offset + period * down..][..*width];
             }
-            let mut sums = [[Vector::<T, S>::splat(simd, T::zero()); WIDE]; GROUP];
+            let mut sums = [[Vector::<T, S>::splat(simd, T::zero()); WIDE]; PERIODS];
             for (k, taps) in (0..*width).zip(taps.chunks_exact(WIDE * lanes)) {
                 for (sums, input) in sums.iter_mut().zip(inputs) {
                     let x = Vector::<T, S>::splat(simd, input[k]);
@@ -176,20 +230,10 @@ fn fraction(ratio: f64) -> (usize, usize) {
 
 /// A low-pass of unit gain with its corner at `1 / factor` of the Nyquist frequency.
 fn low_pass(factor: usize) -> Vec<f64> {
-    let half = 10 * factor;
-    let side = (1..=half).map(|i| {
-        let (angle, position) = (PI * i as f64 / factor as f64, i as f64 / half as f64);
-        angle.sin() / angle * bessel_i0(5.0 * (1.0 - position * position).sqrt())
-    });
-    let side: Vec<f64> = side.collect();
-    let centre = bessel_i0(5.0);
-    let sum = centre + 2.0 * side.iter().sum::<f64>();
-    side.iter().rev().chain([&centre]).chain(&side).map(|tap| tap / sum).collect()
-}
-
-/// Twenty terms of the series are exact in `f64` up to `x` = 5.
-fn bessel_i0(x: f64) -> f64 {
-    (1..=20).rev().fold(1.0, |sum, k| 1.0 + sum * (x * x / f64::from(4 * k * k)))
+    let taps =
+        Window::Kaiser(5.0).taper(10 * factor, |distance| ideal_low_pass(1.0 / factor as f64, distance));
+    let sum: f64 = taps.iter().sum();
+    taps.iter().map(|tap| tap / sum).collect()
 }
 
 #[cfg(test)]
