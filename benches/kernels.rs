@@ -1,11 +1,11 @@
-//! The signal-processing kernels in both precisions, and the models' parts. `scripts/bench-models` runs them.
+//! The kernels that other Rust crates have too, and the models' parts. `scripts/bench-models` runs them.
 #![allow(missing_docs)]
 
 mod common;
 
 use common::{case, keep, record, record_path};
 use criterion::{Criterion, criterion_group, criterion_main};
-use ecg_biometrics::dsp::{Autocorrelation, Band, Dwt, Filter, Resampler, Sample, running_median};
+use ecg_biometrics::dsp::{Band, Dwt, Filter, Resampler, Sample};
 use ecg_biometrics::eval::Scores;
 use ecg_biometrics::features::fiducial::{BeatWaves, Delineation, delineate, point_sequences};
 use ecg_biometrics::models::gmm_hmm::{Em, Gmm, Hmm};
@@ -16,7 +16,6 @@ fn kernels<T: Sample>(criterion: &mut Criterion, signal: &Signal<T>) {
     let x = signal.samples();
     let filter = Filter::butterworth(3, Band::Pass(0.8, 40.0), 360.0).unwrap();
     case(criterion, "filter", || filter.zero_phase(black_box(x)), |y| y);
-    case(criterion, "median", || running_median(black_box(x), 1.0, 360.0).unwrap(), |y| y);
     let resampler = Resampler::new(360.0, 250.0).unwrap();
     case(criterion, "resample", || resampler.apply(black_box(x)), |y| y);
     let dwt = Dwt::new(&"db6".parse().unwrap(), 8).unwrap();
@@ -26,15 +25,6 @@ fn kernels<T: Sample>(criterion: &mut Criterion, signal: &Signal<T>) {
         || dwt.decompose(black_box(x)).unwrap(),
         |y| y.bands().flatten().copied().collect(),
     );
-    let plan = Autocorrelation::new(720, 720).unwrap();
-    let autocorrelate = || {
-        let (mut output, mut scratch) = (vec![T::zero(); 3500 * 720], Default::default());
-        for (window, output) in x.windows(720).step_by(180).zip(output.chunks_mut(720)) {
-            plan.apply_into(window, output, &mut scratch).unwrap();
-        }
-        output
-    };
-    case(criterion, "autocorrelation", autocorrelate, |y| y);
     let positions = |beats: Vec<usize>| beats.into_iter().map(|beat| T::of(beat as f64)).collect();
     case(criterion, "beats", || detect_beats(black_box(signal)).unwrap(), positions);
 }

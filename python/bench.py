@@ -1,30 +1,29 @@
 """Usage: bench.py PATTERN
 
-Builds the command and the latest release, and runs the parts of the benchmarks that PATTERN finds. Use scripts/bench.
+Builds the command, and runs the parts of the benchmarks that PATTERN finds. Use scripts/bench.
 """
 
 import functools
+import importlib
 import os
 import re
 import shutil
 import subprocess
 import sys
 import warnings
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
 from bench_archives import report_audits, report_manifest
 from bench_case import RECORD
-from bench_commands import COLUMN, report_column, report_commands, report_million
+from bench_commands import COLUMN, report_column, report_commands, report_million, report_start
 from bench_kernels import report_kernels
 from bench_turns import PLAIN, Side, Turns, all_in_turn, check, heading, in_turn
 
-RELEASE = "cf8e757"
 ROOT = Path(__file__).parent.parent
 CACHE = Path(os.environ["ECG_CACHE"])
-OUR_TARGET, RELEASED_TREE = CACHE / "target-bench", CACHE / f"release-{RELEASE}"
+OUR_TARGET = CACHE / "target-bench"
 
 
 def cargo(tree: Path, target: Path, *arguments: str) -> float:
@@ -38,18 +37,6 @@ def cargo(tree: Path, target: Path, *arguments: str) -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def build_ours(*options: str) -> float:
-    return cargo(ROOT, OUR_TARGET, "build", "--release", "-p", "ecg-cli", *options)
-
-
-def build_released(*options: str) -> float:
-    if not RELEASED_TREE.exists():
-        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
-        RELEASED_TREE.mkdir(parents=True)
-        subprocess.run(["tar", "-x", "-C", RELEASED_TREE], input=archive, check=True)
-    return cargo(RELEASED_TREE, RELEASED_TREE / "target", "build", "--release", "-p", "ecg-cli", *options)
-
-
 @functools.cache
 def ours() -> Path:
     # Built together, so that the benchmarks get the command's features.
@@ -58,9 +45,14 @@ def ours() -> Path:
 
 
 @functools.cache
-def released() -> Path:
-    build_released()
-    return RELEASED_TREE / "target/release/ecg"
+def released(commit: str) -> Path:
+    tree = CACHE / f"release-{commit}"
+    if not tree.exists():
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True).stdout
+        tree.mkdir(parents=True)
+        subprocess.run(["tar", "-x", "-C", tree], input=archive, check=True)
+    cargo(tree, tree / "target", "build", "--release", "-p", "ecg-cli")
+    return tree / "target/release/ecg"
 
 
 @functools.cache
@@ -69,13 +61,15 @@ def turns() -> Turns:
 
 
 def report_build() -> None:
-    for folder in (OUR_TARGET, RELEASED_TREE):
-        shutil.rmtree(folder, ignore_errors=True)
-    # Side by side on a core each, so that a busy machine slows both.
-    with ThreadPoolExecutor() as threads:
-        builds = [threads.submit(build, "--jobs=1") for build in (build_released, build_ours)]
-    old, new = (build.result() / 60 for build in builds)
-    print(f"A clean release build takes {new:.1f} processor-minutes, and took {old:.1f}: {old / new:.2f}x.", flush=True)
+    shutil.rmtree(OUR_TARGET, ignore_errors=True)
+    minutes = cargo(ROOT, OUR_TARGET, "build", "--release", "-p", "ecg-cli") / 60
+    print(f"A clean release build takes {minutes:.1f} processor-minutes.", flush=True)
+
+
+def race_the_fastest() -> None:
+    # These are large, so only this part installs them.
+    subprocess.run([sys.executable, "-m", "pip", "install", "-qr", ROOT / "python/requirements-fastest.txt"], check=True)
+    importlib.import_module("bench_fastest").report_fastest(turns())
 
 
 def on_one_core_and_two(work: str, windows: int) -> tuple[Side, Side]:
@@ -110,9 +104,11 @@ def main(pattern: str) -> None:
     parts = {
         "build": report_build,
         "kernels": lambda: report_kernels(turns()),
+        "fastest": race_the_fastest,
         "column": lambda: report_column(turns(), ours()),
-        "commands": lambda: report_commands(ours(), released()),
-        "million": lambda: report_million(ours(), released()),
+        "commands": lambda: report_commands(ours()),
+        "start": lambda: report_start(ours(), released("cf8e757")),
+        "million": lambda: report_million(ours(), released("cf8e757")),
         "manifest": lambda: report_manifest(ours(), released("4ab5d37")),
         "audits": lambda: report_audits(ours()),
         "cores": report_cores,

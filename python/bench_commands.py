@@ -1,8 +1,9 @@
-"""Large inputs: a long column of text, a day of WFDB, and a gallery of a million."""
+"""The whole command: its start, a long column of text, a day of WFDB, and a gallery of a million."""
 
 import json
-import shutil
+import os
 import sqlite3
+import statistics
 import zlib
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ import wfdb
 from numpy.typing import NDArray
 
 from bench_case import OUTPUT, RECORD, close
-from bench_turns import Command, Turns, check, heading, in_turn, python_side
+from bench_turns import Command, Side, Turns, check, heading, in_turn, processor_side, python_side
 
 COLUMN = OUTPUT / "column.txt"
 COLUMN_SAMPLES = 30_000_000
@@ -38,7 +39,7 @@ def report_column(turns: Turns, ours: Path) -> None:
     print(f"\nReading them whole takes {whole.megabytes * 1e6 / COLUMN_SAMPLES:.1f} bytes a sample.")
 
 
-def report_commands(ours: Path, released: Path) -> None:
+def report_commands(ours: Path) -> None:
     x, header = np.tile(wfdb.rdrecord(RECORD, physical=False).d_signal[:, 0], COPIES), OUTPUT / "day.hea"
     x.astype("<i2").tofile(header.with_suffix(".dat"))
     header.write_text(f"day 1 360 {len(x)}\nday.dat 16 200 11 1024 0 0 0 MLII\n")
@@ -46,17 +47,28 @@ def report_commands(ours: Path, released: Path) -> None:
     def beats(command: Command) -> NDArray[Any]:
         return np.loadtxt(command.printed.splitlines()[1:], delimiter=",")[:, 0]
 
-    heading("25 hours of WFDB", "released", "ours")
-    pairs = {line: [Command(ecg, *line.split(), header) for ecg in (released, ours)] for line in ("beats", "info")}
-    for line, (old, new) in pairs.items():
-        found = in_turn(old, new, 5)
-        print(f"| {line}: {old.megabytes:.0f} MB, now {new.megabytes:.0f} MB | {found} |", flush=True)
-    old, new = pairs["beats"]
-    check(np.array_equal(beats(old), beats(new)), "beats")
-    check(f" {len(beats(new))}\n" in pairs["info"][1].printed, "info")
-    streamed = Command(ours, "beats", "--stream", header)
-    print(f"| beats --stream, against the released batch | {in_turn(old, streamed, 5)} |")
-    check(streamed.printed == new.printed, "beats --stream")
+    print("\n| 25 hours of WFDB | ms | peak MB |\n|---|---|---|")
+    commands = {line: Command(ours, *line.split(), header) for line in ("beats", "beats --stream", "info")}
+    for line, command in commands.items():
+        print(f"| {line} | {1e3 * statistics.median(command() for _ in range(5)):.0f} | {command.megabytes:.0f} |")
+    check(commands["beats --stream"].printed == commands["beats"].printed, "beats --stream")
+    check(f" {len(beats(commands['beats']))}\n" in commands["info"].printed, "info")
+
+
+def report_start(ours: Path, first_release: Path) -> None:
+    """A whole `verify` among ten people of LUDB."""
+    records = sorted((Path(os.environ["ECG_DATA"]) / "ludb").rglob("*.hea"))[:10]
+
+    def verify(ecg: Path, gallery: str, *options: str) -> Side:
+        (OUTPUT / gallery).unlink(missing_ok=True)
+        for record in records:
+            Command(ecg, "enroll", OUTPUT / gallery, record.stem, record, *options)()
+        return processor_side(ecg, "verify", OUTPUT / gallery, records[0].stem, records[0], *options)
+
+    one_lead = verify(ours, "one.db")
+    heading("processor time of `ecg verify`", "this", "the other")
+    print(f"| one lead, against the first release | {in_turn(one_lead, verify(first_release, 'first.db'))} |")
+    print(f"| twelve leads, against one | {in_turn(verify(ours, 'twelve.db', '--leads', 'all'), one_lead)} |")
 
 
 def write_million(path: Path, released: Path, probe: Path) -> None:
@@ -71,7 +83,7 @@ def write_million(path: Path, released: Path, probe: Path) -> None:
     def sealed(values: bytes) -> bytes:
         return values + zlib.crc32(values).to_bytes(4, "little")
 
-    # An embedding is its vector, two more values and a checksum. The release reads those, and we embed the templates.
+    # An embedding is its vector, two more values and a checksum. An upgrade embeds the templates again.
     dimensions, samples, random = len(embedding) // 4 - 3, len(template) // 4 - 1, np.random.default_rng(0)
     for person in range(2, PEOPLE + 1):
         vector = random.standard_normal(dimensions, np.float32)
@@ -84,17 +96,14 @@ def write_million(path: Path, released: Path, probe: Path) -> None:
 
 
 def report_million(ours: Path, released: Path) -> None:
-    probe, old_file, new_file = OUTPUT / "probe.npy", OUTPUT / "format-1.db", OUTPUT / "upgraded.db"
+    probe, gallery = OUTPUT / "probe.npy", OUTPUT / "million.db"
     np.save(probe, wfdb.rdrecord(RECORD, sampto=3600).p_signal[:, 0])
-    write_million(old_file, released, probe)
-    shutil.copy(old_file, new_file)
-    upgrade = Command(ours, "list", new_file, "the real one")()
-    heading(f"{PEOPLE:,} simulated people, upgraded in {upgrade:.0f} s", "released", "ours")
+    write_million(gallery, released, probe)
+    upgrade = Command(ours, "list", gallery, "the real one")()
+    print(f"\n| {PEOPLE:,} simulated people, upgraded in {upgrade:.0f} s | ms | peak MB |\n|---|---|---|")
     for verb, *name in (["identify"], ["verify", "the real one"]):
-        sides = [(released, old_file), (ours, new_file)]
-        old, new = (Command(ecg, verb, gallery, *name, probe, "--rate", "360", "--json") for ecg, gallery in sides)
-        found = in_turn(old, new, 5)
-        # The two have their own thresholds, so a search is judged by whom it ranks first.
-        for result in (json.loads(old.printed), json.loads(new.printed)):
-            check(result["match"] if name else result["candidates"][0]["name"] == "the real one", verb)
-        print(f"| {verb}: {old.megabytes:.0f} MB, now {new.megabytes:.0f} MB | {found} |", flush=True)
+        command = Command(ours, verb, gallery, *name, probe, "--rate", "360", "--json")
+        seconds = statistics.median(command() for _ in range(5))
+        result = json.loads(command.printed)
+        check(result["match"] if name else result["candidates"][0]["name"] == "the real one", verb)
+        print(f"| {verb} | {1e3 * seconds:.0f} | {command.megabytes:.0f} |", flush=True)

@@ -1,4 +1,4 @@
-"""The seven kernels and MCNN's preprocessing beside their Python peers, and beside the limits of the core."""
+"""The kernels and MCNN's preprocessing beside their Python peers, and beside the limits of the core."""
 
 import statistics
 from collections.abc import Iterator
@@ -33,6 +33,28 @@ def kernel_cases(x: NDArray[Any]) -> Iterator[Case]:
     yield Case("read", "wfdb", lambda: wfdb.rdrecord(RECORD, channels=[0]).p_signal)
 
 
+def further_cases(x: NDArray[Any]) -> Iterator[Case]:
+    band = {"Wn": [0.8, 40], "btype": "bandpass", "fs": 360, "output": "sos"}
+    sos, taps = signal.butter(3, **band), signal.firwin(101, [0.8, 40], pass_zero=False, fs=360)
+    filtered, rows = signal.sosfiltfilt(sos, x), x[: 180 * 3600].reshape(180, -1)
+    for name, own in [
+        ("sections", np.vstack([sos, signal.tf2sos(*signal.iirnotch(50, 25, fs=360))])),
+        ("bessel", signal.bessel(3, **band)),
+        ("chebyshev", signal.cheby1(3, 0.5, **band)),
+    ]:
+        yield Case(name, "SciPy sosfiltfilt", partial(signal.sosfiltfilt, own, x))
+    yield Case("taps", "SciPy lfilter", lambda: signal.lfilter(taps, 1, x))
+    yield Case("taps-zero-phase", "SciPy filtfilt", lambda: signal.filtfilt(taps, 1, x))
+    yield Case("savitzky-golay", "SciPy savgol_filter", lambda: signal.savgol_filter(x, 15, 3))
+    yield Case("peaks", "SciPy find_peaks", lambda: signal.find_peaks(filtered, 0.3, distance=90, prominence=0.5)[0])
+    yield Case("welch", "SciPy welch", lambda: signal.welch(x, 360, nperseg=1024)[1])
+    yield Case("swt", "PyWavelets swt", lambda: pywt.swt(x, "db6", 4, trim_approx=True))
+    yield Case("coiflet", "PyWavelets wavedec", lambda: pywt.wavedec(x, "coif3", level=8))
+    yield Case("resample-stream", "SciPy resample_poly", lambda: signal.resample_poly(x, 25, 36))
+    yield Case("axis", "SciPy sosfiltfilt", lambda: signal.sosfiltfilt(sos, rows, axis=1))
+    yield Case("median-filtered", "SciPy median_filter", lambda: ndimage.median_filter(filtered, 361))
+
+
 def preprocessing_case(x: NDArray[Any]) -> Case:
     sos = signal.butter(3, [2, 50], "bandpass", fs=360, output="sos")
 
@@ -62,7 +84,8 @@ def report_kernels(turns: Turns) -> None:
     heading("work and peer", "peer", "ours")
     found = {case.name: compare(case, turns) for case in kernel_cases(x)}
     print(f"| geometric mean | | | {statistics.geometric_mean(own.ratio for own in found.values()):.2f}x | |")
-    compare(preprocessing_case(x), turns)
+    for case in (preprocessing_case(x), *further_cases(x)):
+        compare(case, turns)
 
     # Each kernel against the least that its values read and written, or its multiply-adds, could take.
     n = len(x)

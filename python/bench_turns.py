@@ -123,3 +123,15 @@ class Command:
             raise SystemExit(f"{self.arguments} failed")
         self.printed = output.read_text()
         return seconds
+
+
+def processor_side(*arguments: str | Path, runs: int = 10) -> Side:
+    """A side whose time is the processor's, for a whole process that is over in milliseconds."""
+
+    def once() -> float:
+        process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=PLAIN)
+        _, status, usage = os.wait4(process.pid, 0)
+        check(status == 0, f"{arguments}")
+        return usage.ru_utime + usage.ru_stime
+
+    return lambda: statistics.mean(once() for _ in range(runs))

@@ -1,7 +1,10 @@
 //! The work that has a Python peer, and the limits of the core.
 
 use crate::{Result, Run, timed};
-use ecg_biometrics::dsp::{Autocorrelation, Band, Dwt, Filter, Resampler, running_median};
+use ecg_biometrics::dsp::{
+    Autocorrelation, Band, Decomposition, Design, Dwt, Filter, PeakFinder, Resampler, Sample, SavitzkyGolay,
+    Welch, Window, batch, ndarray, running_median,
+};
 use ecg_biometrics::features::non_fiducial::{BlindWindows, SubBandAutocorrelation};
 use ecg_biometrics::prelude::*;
 use fearless_simd::{Level, dispatch, prelude::*};
@@ -35,7 +38,7 @@ pub fn all<'a>(signal: &'a Signal, record: &'a str, column: &'a str) -> Result<V
         ("filter", timed(move || Ok(filter.zero_phase(x)), identity)),
         ("median", timed(move || Ok(running_median(x, 1.0, rate)?), identity)),
         ("resample", timed(move || Ok(resampler.apply(x)), identity)),
-        ("dwt", timed(move || Ok(dwt.decompose(x)?), |found| found.bands().flatten().copied().collect())),
+        ("dwt", timed(move || Ok(dwt.decompose(x)?), coefficients)),
         ("autocorrelation", timed(autocorrelate, identity)),
         (
             "beats",
@@ -53,7 +56,64 @@ pub fn all<'a>(signal: &'a Signal, record: &'a str, column: &'a str) -> Result<V
         ("limit-copy", timed(|| Ok(x.to_vec()), identity)),
         ("limit-arithmetic", timed(multiply, |sum| vec![sum])),
     ];
-    Ok(all.map(|(name, run)| (name.into(), run)).into())
+    Ok(all.into_iter().chain(further(signal)?).map(|(name, run)| (name.into(), run)).collect())
+}
+
+fn coefficients<T: Sample>(found: Decomposition<T>) -> Vec<f64> {
+    found.bands().flatten().map(|x| x.widen()).collect()
+}
+
+/// The kernels beyond the seven, and other inputs for some of those.
+fn further(signal: &Signal) -> Result<Vec<(&'static str, Run<'_>)>> {
+    let (x, rate, band) = (signal.samples(), signal.rate(), Band::Pass(0.8, 40.0));
+    let zero_phase = |filter: Filter| timed(move || Ok(filter.zero_phase(x)), identity);
+    let decompose = |dwt: Dwt| timed(move || Ok(dwt.decompose(x)?), coefficients);
+    let (butterworth, taps) =
+        (Filter::butterworth(3, band, rate)?, Filter::windowed(Window::Hamming, 101.0 / rate, band, rate)?);
+    let (filtered, single) = (butterworth.zero_phase(x), signal.cast::<f32>());
+    let (smoother, welch) = (SavitzkyGolay::new(15.0 / rate, 3, rate)?, Welch::new(1024.0 / rate, rate)?);
+    let finder = PeakFinder::new().height(0.3)?.distance(0.25, rate)?.prominence(0.5)?;
+    let (resampler, single_dwt) = (Resampler::new(rate, 250.0)?, Dwt::<f32>::new(&"db6".parse()?, 8)?);
+    let in_seconds = move || {
+        let (mut running, mut output) = (resampler.running(), Vec::with_capacity(x.len()));
+        x.chunks(rate as usize).for_each(|second| running.process(second, &mut output));
+        running.finish(&mut output);
+        Ok(output)
+    };
+    let (rows, row_filter) = (ndarray::ArrayView2::from_shape((180, 3600), x)?, butterworth.clone());
+    let one_core = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
+    let by_row = move || {
+        Ok(one_core
+            .install(|| batch::map_along(rows, ndarray::Axis(1), |row| Ok(row_filter.zero_phase(row))))?)
+    };
+    let (peaky, causal_taps) = (filtered.clone(), taps.clone());
+    Ok(vec![
+        ("median-filtered", timed(move || Ok(running_median(&filtered, 1.0, rate)?), identity)),
+        ("dwt-f32", timed(move || Ok(single_dwt.decompose(single.samples())?), coefficients)),
+        (
+            "sections",
+            zero_phase(Filter::from_sections(
+                &butterworth.then(&Filter::notch(50.0, 2.0, rate)?).sections(),
+            )?),
+        ),
+        ("bessel", zero_phase(Filter::recursive(Design::Bessel, 3, band, rate)?)),
+        ("chebyshev", zero_phase(Filter::recursive(Design::ChebyshevI(0.5), 3, band, rate)?)),
+        ("taps", timed(move || Ok(causal_taps.causal(x)), identity)),
+        ("taps-zero-phase", zero_phase(taps)),
+        ("savitzky-golay", timed(move || Ok(smoother.apply(x)), identity)),
+        (
+            "peaks",
+            timed(
+                move || Ok(finder.find(&peaky)),
+                |peaks| peaks.into_iter().map(|peak| peak as f64).collect(),
+            ),
+        ),
+        ("welch", timed(move || Ok(welch.apply(x)?), |spectrum| spectrum.density().into())),
+        ("swt", decompose(Dwt::new(&"db6".parse()?, 4)?.stationary())),
+        ("coiflet", decompose(Dwt::new(&"coif3".parse()?, 8)?)),
+        ("resample-stream", timed(in_seconds, identity)),
+        ("axis", timed(by_row, |array| array.into_iter().collect())),
+    ])
 }
 
 /// Enough independent sums to keep every multiplier busy.

@@ -49,6 +49,10 @@ fn kernels<T: Sample>(criterion: &mut Criterion) -> Result<(), DspError> {
     let (chebyshev, filtered) =
         (Filter::recursive(Design::ChebyshevII(40.0), 3, band, RATE)?, sections.zero_phase(x));
     bench!("sections/zero-phase", sections.zero_phase(x));
+    bench!(
+        "sections/ten-seconds",
+        x.chunks(10 * RATE as usize).for_each(|window| drop(black_box(chebyshev.zero_phase(window))))
+    );
     bench!("sections/causal", sections.causal(x));
     bench!("sections/chebyshev", chebyshev.zero_phase(x));
     bench!("taps/zero-phase", taps.zero_phase(x));

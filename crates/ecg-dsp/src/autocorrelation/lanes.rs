@@ -20,7 +20,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 #[derive(Clone)]
 pub(super) struct LaneTransform<T> {
     len: usize,
-    /// Whether the first split is in three. If not, the first pass only copies.
+    /// Whether the first split is in three.
     is_in_three: bool,
     /// For each split in four, `r`, `r²` and `r³` of each remainder, where `r⁴ = c`.
     in_four: Vec<Vec<[Complex<T>; 3]>>,
@@ -78,24 +78,17 @@ impl<T: Sample> LaneTransform<T> {
 
     /// Puts the first lags of the autocorrelation of `samples` into `output`. `memory` is twice the transform's length.
     pub fn correlate(&self, samples: &[T], memory: &mut [T], output: &mut [T]) {
-        let (real, imaginary) = memory.split_at_mut(self.len);
-        dispatch!(level(), simd => self.correlate_with(simd, samples, real, imaginary, output));
+        dispatch!(level(), simd => self.correlate_with(simd, samples, memory, output));
     }
 
     #[inline(always)]
-    fn correlate_with<S: Simd>(
-        &self,
-        simd: S,
-        samples: &[T],
-        real: &mut [T],
-        imaginary: &mut [T],
-        output: &mut [T],
-    ) {
+    fn correlate_with<S: Simd>(&self, simd: S, samples: &[T], memory: &mut [T], output: &mut [T]) {
         // The joins multiply by the number of remainders. Scaling first keeps everything within the range of the result.
         let scale = T::of(((self.len / Vector::<T, S>::LEN.min(SHORT)) as f64).sqrt().recip());
-        match self.is_in_three {
-            true => first_pass::<S, T, 3>(simd, samples, scale, real, imaginary, output),
-            false => first_pass::<S, T, 1>(simd, samples, scale, real, imaginary, output),
+        pad(samples, scale, memory);
+        let (real, imaginary) = memory.split_at_mut(self.len);
+        if self.is_in_three {
+            pass_in_three::<S, T, SPLIT>(simd, real, imaginary, output);
         }
         for factors in &self.in_four {
             pass::<S, T, SPLIT, 4, 3>(simd, factors, real, imaginary);
@@ -110,10 +103,11 @@ impl<T: Sample> LaneTransform<T> {
         for factors in self.in_four.iter().rev() {
             pass::<S, T, JOIN, 4, 3>(simd, factors, real, imaginary);
         }
-        match self.is_in_three {
-            true => last_pass::<S, T, 3>(simd, real, imaginary, output),
-            false => last_pass::<S, T, 1>(simd, real, imaginary, output),
+        if self.is_in_three {
+            pass_in_three::<S, T, JOIN>(simd, real, imaginary, &[]);
         }
+        // The lags are the real parts, since there are no more of them than values.
+        output.copy_from_slice(&real[..output.len()]);
     }
 
     /// Replaces each remainder of one vector's length by its autocorrelation.
@@ -186,82 +180,33 @@ fn store<S: Simd, T: Sample>([re, im]: Complex<Vector<T, S>>, [real, imaginary]:
     im.store_slice(&mut imaginary[at..][..Vector::<T, S>::LEN]);
 }
 
-/// The vector at `at`, with zeros past the end of `samples`.
+/// Fills `padded` with the scaled samples, and then with zeros.
 #[inline(always)]
-fn load_padded<S: Simd, T: Sample>(simd: S, samples: &[T], at: usize) -> Vector<T, S> {
-    let mut vector = Vector::<T, S>::splat(simd, T::zero());
-    match samples.get(at..) {
-        None | Some([]) => {}
-        Some(rest) if rest.len() >= Vector::<T, S>::LEN => {
-            vector = SimdBase::from_slice(simd, &rest[..Vector::<T, S>::LEN]);
-        }
-        Some(rest) => vector = SimdBase::from_fn(simd, |lane| rest.get(lane).copied().unwrap_or(T::zero())),
-    }
-    vector
+fn pad<T: Sample>(samples: &[T], scale: T, padded: &mut [T]) {
+    let (head, rest) = padded.split_at_mut(samples.len());
+    head.iter_mut().zip(samples).for_each(|(value, &sample)| *value = sample * scale);
+    rest.fill(T::zero());
 }
 
-/// Stores as much of the vector at `at` as `output` has room for.
+/// The first split or the last join, where that is in three. Meanwhile it fetches `output`, which is written last.
 #[inline(always)]
-fn store_clipped<S: Simd, T: Sample>(vector: Vector<T, S>, output: &mut [T], at: usize) {
-    match output.get_mut(at..) {
-        None | Some([]) => {}
-        Some(rest) if rest.len() >= Vector::<T, S>::LEN => {
-            vector.store_slice(&mut rest[..Vector::<T, S>::LEN])
-        }
-        Some(rest) => rest.iter_mut().zip(vector.as_slice()).for_each(|(place, &value)| *place = value),
-    }
-}
-
-/// Scales the padded samples and splits them. Meanwhile it fetches `output`, which the last pass writes.
-#[inline(always)]
-fn first_pass<S: Simd, T: Sample, const PARTS: usize>(
+fn pass_in_three<S: Simd, T: Sample, const SPLITS: bool>(
     simd: S,
-    samples: &[T],
-    scale: T,
     real: &mut [T],
     imaginary: &mut [T],
     output: &[T],
 ) {
-    let (lanes, zero) = (Vector::<T, S>::LEN, Vector::<T, S>::splat(simd, T::zero()));
-    let (len, second_half) = (real.len() / PARTS, samples.get(real.len()..).unwrap_or_default());
-    let (real, imaginary) = (equal_parts::<T, PARTS>(real, len), equal_parts::<T, PARTS>(imaginary, len));
+    let (lanes, len) = (Vector::<T, S>::LEN, real.len() / 3);
+    let (real, imaginary) = (equal_parts::<T, 3>(real, len), equal_parts::<T, 3>(imaginary, len));
     for at in (0..len / lanes).map(|vector| vector * lanes) {
-        prefetch(output, PARTS * at..PARTS * (at + lanes));
-        let mut values = [[zero; 2]; PARTS];
-        for (part, [re, im]) in values.iter_mut().enumerate() {
-            *re = load_padded::<S, T>(simd, samples, part * len + at) * scale;
-            *im = load_padded::<S, T>(simd, second_half, part * len + at) * scale;
-        }
-        if let Ok(three) = values.as_mut_slice().try_into() {
-            butterflies::in_three::<S, T, SPLIT>(simd, three);
-        }
-        for (part, value) in values.into_iter().enumerate() {
-            store::<S, T>(value, [real[part], imaginary[part]], at);
-        }
-    }
-}
-
-/// Undoes the first split. The lags are the real parts, since there are no more of them than values.
-#[inline(always)]
-fn last_pass<S: Simd, T: Sample, const PARTS: usize>(
-    simd: S,
-    real: &mut [T],
-    imaginary: &mut [T],
-    output: &mut [T],
-) {
-    let (lanes, zero) = (Vector::<T, S>::LEN, Vector::<T, S>::splat(simd, T::zero()));
-    let len = real.len() / PARTS;
-    let (real, imaginary) = (equal_parts::<T, PARTS>(real, len), equal_parts::<T, PARTS>(imaginary, len));
-    for at in (0..len / lanes).map(|vector| vector * lanes) {
-        let mut values = [[zero; 2]; PARTS];
+        prefetch(output, 3 * at..3 * (at + lanes));
+        let mut values = [[Vector::<T, S>::splat(simd, T::zero()); 2]; 3];
         for (part, value) in values.iter_mut().enumerate() {
             *value = load::<S, T>(simd, [real[part], imaginary[part]], at);
         }
-        if let Ok(three) = values.as_mut_slice().try_into() {
-            butterflies::in_three::<S, T, JOIN>(simd, three);
-        }
-        for (part, [re, _]) in values.into_iter().enumerate() {
-            store_clipped::<S, T>(re, output, part * len + at);
+        butterflies::in_three::<S, T, SPLITS>(simd, &mut values);
+        for (part, value) in values.into_iter().enumerate() {
+            store::<S, T>(value, [real[part], imaginary[part]], at);
         }
     }
 }

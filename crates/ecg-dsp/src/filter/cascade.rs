@@ -1,19 +1,25 @@
 //! Running second-order sections over samples.
 //!
 //! A recursion cannot be vectorised along time, so a long signal is cut into one stretch for each SIMD lane.
-//! A lane finds its starting state by running over the samples before its stretch, for as long as the
-//! slowest pole needs to decay below rounding error.
+//! A lane finds its starting state by running over the samples before its stretch, for as long as the slowest pole needs
+//! to decay below rounding error. Where a stretch is shorter than that, what is [`carried`] over it is added.
 
+use super::carried::{self, STATE};
 use crate::Sample;
+use crate::prefetch::prefetch_one;
 use crate::simd::{MAX_LANES, Vector, level, level_to_256_bits};
 use crate::transpose::transpose;
 use fearless_simd::{dispatch, prelude::*};
+use std::ops::Range;
 
 const FORWARD: bool = false;
 const BACKWARD: bool = true;
 
 /// Sections that are run together. Three hide each other's latency and still fit in the registers.
 const GROUP: usize = 3;
+
+/// How many samples ahead each lane asks for. The processor does not follow so many streams by itself.
+const AHEAD: usize = 64;
 
 /// The latest value, and the one before it.
 type Past<T> = [T; 2];
@@ -66,38 +72,34 @@ pub(crate) fn settle<T: Sample>(sections: &[Section<T>], states: &mut [State<T>]
     }
 }
 
-/// Filters `x` in place, or fills it from an `input` of its length.
-pub(crate) fn forward<T: Sample>(
-    sections: &[Section<T>],
-    states: &mut [State<T>],
-    input: Option<&[T]>,
-    x: &mut [T],
-) {
-    crate::precompiled!(run::<_, FORWARD> as Run<T>)(sections, states, input, x);
+/// Filters `x` in place.
+pub(crate) fn forward<T: Sample>(sections: &[Section<T>], states: &mut [State<T>], x: &mut [T]) {
+    crate::precompiled!(run::<_, FORWARD> as Run<T>)(sections, states, x);
 }
 
 pub(crate) fn backward<T: Sample>(sections: &[Section<T>], states: &mut [State<T>], x: &mut [T]) {
-    crate::precompiled!(run::<_, BACKWARD> as Run<T>)(sections, states, None, x);
+    crate::precompiled!(run::<_, BACKWARD> as Run<T>)(sections, states, x);
 }
 
-type Run<T> = fn(&[Section<T>], &mut [State<T>], Option<&[T]>, &mut [T]);
+type Run<T> = fn(&[Section<T>], &mut [State<T>], &mut [T]);
 
-fn run<T: Sample, const REVERSE: bool>(
-    sections: &[Section<T>],
-    states: &mut [State<T>],
-    mut input: Option<&[T]>,
-    x: &mut [T],
-) {
+/// Whether lanes pay for stretches of this length, and are exact enough.
+fn suits_lanes<T>(stretch: usize, lanes: usize, memory: usize) -> bool {
+    stretch >= memory
+        || (size_of::<T>() == size_of::<f64>() && lanes >= 4 && carried::STRETCHES.contains(&stretch))
+}
+
+fn run<T: Sample, const REVERSE: bool>(sections: &[Section<T>], states: &mut [State<T>], x: &mut [T]) {
     for (sections, states) in sections.chunks(GROUP).zip(states.chunks_mut(GROUP)) {
         // A short signal goes through sample by sample, and a wider vector then only takes longer.
-        let memory: usize = sections.iter().map(|section| section.memory).sum();
-        let level = if x.len() / MAX_LANES < memory { level_to_256_bits() } else { level() };
-        // Later groups go on from what the first has written.
-        let input = input.take();
+        let memory = sections.iter().map(|section| section.memory + 2).sum();
+        let widest = MAX_LANES * size_of::<f32>() / size_of::<T>();
+        let level =
+            if suits_lanes::<T>(x.len() / widest, widest, memory) { level() } else { level_to_256_bits() };
         match sections.len() {
-            1 => dispatch!(level, simd => run_group::<_, T, 1, REVERSE>(simd, sections, states, input, x)),
-            2 => dispatch!(level, simd => run_group::<_, T, 2, REVERSE>(simd, sections, states, input, x)),
-            _ => dispatch!(level, simd => run_group::<_, T, 3, REVERSE>(simd, sections, states, input, x)),
+            1 => dispatch!(level, simd => run_group::<_, T, 1, REVERSE>(simd, sections, states, memory, x)),
+            2 => dispatch!(level, simd => run_group::<_, T, 2, REVERSE>(simd, sections, states, memory, x)),
+            _ => dispatch!(level, simd => run_group::<_, T, 3, REVERSE>(simd, sections, states, memory, x)),
         }
     }
 }
@@ -154,15 +156,44 @@ impl<V: Copy, const N: usize> Lanes<V, N> {
         }
     }
 
-    /// Advances every lane over a square of samples: row `lane` holds that lane's next `V::LEN` samples.
+    /// Advances every lane over these `times` of its own stretch, a square of samples at once. Only if it `writes` are the
+    /// samples replaced.
     #[inline(always)]
-    fn advance_square<S: Simd, const REVERSE: bool>(&mut self, rows: [V; MAX_LANES]) -> [V; MAX_LANES]
-    where
+    fn sweep<S: Simd, const REVERSE: bool>(
+        &mut self,
+        stretches: &mut [V::Element],
+        times: Range<usize>,
+        writes: bool,
+    ) where
         V: SimdFloat<S>,
     {
-        let mut columns = transpose(rows);
-        self.advance::<S, REVERSE>(&mut columns[..V::LEN]);
-        transpose(columns)
+        let (any, len) = (self.past[0][0], stretches.len() / V::LEN);
+        let mut by_lane = stretches.chunks_exact_mut(len);
+        // Parts of one length share their bounds checks.
+        let parts: [&mut [V::Element]; MAX_LANES] = std::array::from_fn(
+            #[inline(always)]
+            |lane| match lane < V::LEN {
+                true => {
+                    &mut if REVERSE { by_lane.next_back() } else { by_lane.next() }.unwrap_or_default()[..len]
+                }
+                false => &mut [],
+            },
+        );
+        for time in times.step_by(V::LEN) {
+            let (at, mut rows) = (if REVERSE { len - time - V::LEN } else { time }, [any; MAX_LANES]);
+            for lane in 0..V::LEN {
+                prefetch_one(parts[lane], if REVERSE { at.wrapping_sub(AHEAD) } else { at + AHEAD });
+                rows[lane] = V::from_slice(any.token(), &parts[lane][at..][..V::LEN]);
+            }
+            let mut columns = transpose(rows);
+            self.advance::<S, REVERSE>(&mut columns[..V::LEN]);
+            if writes {
+                let rows = transpose(columns);
+                for lane in 0..V::LEN {
+                    rows[lane].store_slice(&mut parts[lane][at..][..V::LEN]);
+                }
+            }
+        }
     }
 }
 
@@ -171,75 +202,87 @@ fn run_group<S: Simd, T: Sample, const N: usize, const REVERSE: bool>(
     simd: S,
     sections: &[Section<T>],
     states: &mut [State<T>],
-    input: Option<&[T]>,
+    memory: usize,
     x: &mut [T],
 ) {
     let width = Vector::<T, S>::LEN;
     let zero = Vector::<T, S>::splat(simd, T::zero());
     let are_band_pass = sections.iter().all(Section::is_band_pass);
-    let mut lanes = Lanes { coefficients: [[zero; 5]; N], are_band_pass, past: [[zero; 2]; GROUP + 1] };
-    for (vectors, Section { b, a, .. }) in lanes.coefficients.iter_mut().zip(sections) {
-        for (vector, value) in vectors.iter_mut().zip([b[0], b[1], b[2], -a[0], -a[1]]) {
-            *vector = SimdBase::splat(simd, value);
-        }
-    }
-    if are_band_pass {
-        let gain = sections.iter().fold(T::one(), |gain, section| gain * section.b[0]);
-        lanes.coefficients[0][0] = SimdBase::splat(simd, gain);
+    let scalars: [[T; 5]; N] = std::array::from_fn(|section| {
+        let Section { b, a, .. } = sections[section];
+        let gain =
+            if section == 0 { sections.iter().fold(T::one(), |gain, own| gain * own.b[0]) } else { T::one() };
+        if are_band_pass { [gain, T::zero(), -gain, -a[0], -a[1]] } else { [b[0], b[1], b[2], -a[0], -a[1]] }
+    });
+    let mut coefficients = [[zero; 5]; N];
+    for (vector, &value) in coefficients.as_flattened_mut().iter_mut().zip(scalars.as_flattened()) {
+        *vector = SimdBase::splat(simd, value);
     }
     let mut past = [states[0].inputs; GROUP + 1];
     for section in 0..N {
         past[section + 1] = states[section].outputs;
     }
-    let (len, input) = (x.len(), input.map(|input| &input[..x.len()]));
-    let warm_up = (sections.iter().map(|s| s.memory).sum::<usize>() + 2 * N).next_multiple_of(width);
-    let stretch = len / (width * width) * width;
-    // Where the `count` samples that come `time` samples into the pass lie.
-    let place = |time: usize, count: usize| if REVERSE { len - time - count } else { time };
-
-    let mut done = 0;
-    if stretch >= warm_up {
-        let mut rows = [zero; MAX_LANES];
-        for time in (0..warm_up).step_by(width) {
-            for (lane, row) in rows.iter_mut().enumerate().take(width).skip(1) {
-                let at = place(lane * stretch - warm_up + time, width);
-                *row = SimdBase::from_slice(simd, &input.unwrap_or(x)[at..][..width]);
+    let stretch = x.len() / (width * width) * width;
+    let in_lanes = if suits_lanes::<T>(stretch, width, memory) { width * stretch } else { 0 };
+    let (stretches, x) = match x.split_at_mut(if REVERSE { x.len() - in_lanes } else { in_lanes }) {
+        (rest, stretches) if REVERSE => (stretches, rest),
+        parts => parts,
+    };
+    if in_lanes > 0 {
+        let mut lanes = Lanes { coefficients, are_band_pass, past: [[zero; 2]; GROUP + 1] };
+        // First from rest over the end of each stretch, which gives the next one its start.
+        for writes in [false, true] {
+            let first = if writes { 0 } else { stretch.saturating_sub(memory.next_multiple_of(width)) };
+            lanes.sweep::<S, REVERSE>(stretches, first..stretch, writes);
+            let mut by_lane = [[T::zero(); MAX_LANES]; STATE];
+            for (values, vector) in by_lane.iter_mut().zip(lanes.past.as_flattened()) {
+                vector.store_slice(&mut values[..width]);
             }
-            lanes.advance_square::<S, REVERSE>(rows);
-        }
-        for (vector, &value) in lanes.past.as_flattened_mut().iter_mut().zip(past.as_flattened()) {
-            vector.as_mut_slice()[0] = value;
-        }
-        for time in (0..stretch).step_by(width) {
-            for (lane, row) in rows.iter_mut().enumerate().take(width) {
-                let at = place(lane * stretch + time, width);
-                *row = SimdBase::from_slice(simd, &input.unwrap_or(x)[at..][..width]);
-            }
-            let filtered = lanes.advance_square::<S, REVERSE>(rows);
-            for (lane, row) in filtered.iter().enumerate().take(width) {
-                row.store_slice(&mut x[place(lane * stretch + time, width)..][..width]);
+            if writes {
+                past.as_flattened_mut().copy_from_slice(&by_lane.map(|values| values[width - 1]));
+            } else {
+                let carry = (stretch < memory).then(|| carried::over(&scalars, stretch));
+                carried::ends_to_starts(past.as_flattened(), &mut by_lane, width, carry.as_ref());
+                for (values, vector) in by_lane.iter().zip(lanes.past.as_flattened_mut()) {
+                    *vector = SimdBase::from_slice(simd, &values[..width]);
+                }
             }
         }
-        for (vector, value) in lanes.past.as_flattened().iter().zip(past.as_flattened_mut()) {
-            *value = vector.as_slice()[width - 1];
-        }
-        done = width * stretch;
     }
-
-    for (vector, &value) in lanes.past.as_flattened_mut().iter_mut().zip(past.as_flattened()) {
-        *vector = SimdBase::splat(simd, value);
-    }
-    for at in (done..len).map(|time| place(time, 1)) {
-        let mut value = [SimdBase::splat(simd, input.unwrap_or(x)[at])];
-        lanes.advance::<S, REVERSE>(&mut value);
-        x[at] = value[0].as_slice()[0];
-    }
-    for (vector, value) in lanes.past.as_flattened().iter().zip(past.as_flattened_mut()) {
-        *value = vector.as_slice()[0];
-    }
+    let past = match are_band_pass {
+        true => sample_by_sample::<S, T, N, REVERSE, true>(simd, coefficients, past, x),
+        false => sample_by_sample::<S, T, N, REVERSE, false>(simd, coefficients, past, x),
+    };
     for section in 0..N {
         states[section] = State { inputs: past[section], outputs: past[section + 1] };
     }
+}
+
+/// Filters in place with the same value in every lane, and returns the new past. That is a variable of its own here, so
+/// it stays in registers.
+#[inline(always)]
+fn sample_by_sample<S: Simd, T: Sample, const N: usize, const REVERSE: bool, const BAND_PASS: bool>(
+    simd: S,
+    coefficients: [[Vector<T, S>; 5]; N],
+    mut past: [Past<T>; GROUP + 1],
+    x: &mut [T],
+) -> [Past<T>; GROUP + 1] {
+    let mut lanes =
+        Lanes { coefficients, are_band_pass: BAND_PASS, past: [[coefficients[0][0]; 2]; GROUP + 1] };
+    for section in 0..N + 1 {
+        lanes.past[section] =
+            [SimdBase::splat(simd, past[section][0]), SimdBase::splat(simd, past[section][1])];
+    }
+    for time in 0..x.len() {
+        let sample = &mut x[if REVERSE { x.len() - 1 - time } else { time }];
+        let mut value = [SimdBase::splat(simd, *sample)];
+        lanes.advance_as::<S, REVERSE, BAND_PASS>(&mut value);
+        *sample = value[0].as_slice()[0];
+    }
+    for section in 0..N + 1 {
+        past[section] = [lanes.past[section][0].as_slice()[0], lanes.past[section][1].as_slice()[0]];
+    }
+    past
 }
 
 #[cfg(test)]
@@ -265,7 +308,7 @@ mod tests {
         assert_close(&filter.causal(&noise(len)), &expected, tolerance);
 
         let mut backward: Vec<T> = noise(len).into_iter().rev().collect();
-        run::<T, BACKWARD>(&filter.sections, &mut vec![State::at_rest(); order], None, &mut backward);
+        run::<T, BACKWARD>(&filter.sections, &mut vec![State::at_rest(); order], &mut backward);
         backward.reverse();
         assert_close(&backward, &expected, tolerance);
     }
@@ -274,7 +317,7 @@ mod tests {
     fn every_instruction_set_agrees_with_the_difference_equation() {
         on_every_level(|| {
             for order in 1..=5 {
-                for len in [0, 1, 17, 1000, 4099, 40_003] {
+                for len in [0, 1, 17, 600, 1000, 4099, 40_003] {
                     for band in [Band::Pass(8.0, 40.0), Band::Stop(8.0, 40.0), Band::Low(40.0)] {
                         agrees::<f64>(order, band, len, 1e-12);
                         agrees::<f32>(order, band, len, 1e-4);

@@ -1,5 +1,6 @@
 //! Filters of second-order sections, of taps, or of both.
 
+mod carried;
 mod cascade;
 mod design;
 mod prototype;
@@ -152,21 +153,8 @@ impl<T: Sample> Filter<T> {
     /// Filters forwards from rest, as SciPy's `sosfilt` and `lfilter` do. An offset then rings at the start, which a
     /// [settled](RunningFilter::settle) running filter avoids. After a gap it is settled on the next sample.
     pub fn causal(&self, samples: &[T]) -> Vec<T> {
-        if gaps::first(samples).is_some() {
-            let mut output = samples.to_vec();
-            self.running().process(&mut output);
-            return output;
-        }
-        let (input, mut output) = match &self.taps {
-            Some(taps) => (None, taps.causal(samples)),
-            None => (Some(samples), vec![T::zero(); samples.len()]),
-        };
-        cascade::forward(
-            &self.sections,
-            &mut vec![State::at_rest(); self.sections.len()],
-            input,
-            &mut output,
-        );
+        let mut output = samples.to_vec();
+        self.running().process(&mut output);
         output
     }
 
@@ -178,8 +166,8 @@ impl<T: Sample> Filter<T> {
     /// Filters forwards and backwards, as SciPy's `sosfiltfilt` and `filtfilt` do: no delay, and the gain squared. The
     /// signal is turned about each end, so an offset does not ring. One shorter than SciPy's padding is still filtered.
     pub fn zero_phase(&self, samples: &[T]) -> Vec<T> {
-        let mut output = Vec::new();
-        self.zero_phase_into(samples, &mut output);
+        let mut output = samples.to_vec();
+        self.zero_phase_in_place(&mut output);
         output
     }
 
@@ -187,16 +175,8 @@ impl<T: Sample> Filter<T> {
     /// For the sibling crates alone, and free to change.
     #[doc(hidden)]
     pub fn zero_phase_into(&self, samples: &[T], output: &mut Vec<T>) {
-        if gaps::first(samples).is_some() {
-            samples.clone_into(output);
-            self.zero_phase_in_place(output);
-        } else if let Some(taps) = &self.taps {
-            *output = taps.zero_phase(samples);
-            self.both_ways(None, output);
-        } else {
-            output.resize(samples.len(), T::zero());
-            self.both_ways(Some(samples), output);
-        }
+        samples.clone_into(output);
+        self.zero_phase_in_place(output);
     }
 
     /// [`Filter::zero_phase`] in the caller's buffer. With up to ten sections and no taps it allocates nothing.
@@ -209,14 +189,12 @@ impl<T: Sample> Filter<T> {
             if let Some(taps) = &self.taps {
                 stretch.copy_from_slice(&taps.zero_phase(stretch));
             }
-            self.both_ways(None, stretch);
+            self.sections_both_ways(stretch);
         }
         samples[done..].fill(T::nan());
     }
 
-    /// Runs the sections over `output` in place, or fills it from an `input` of its length.
-    fn both_ways(&self, input: Option<&[T]>, output: &mut [T]) {
-        let samples = input.unwrap_or(output);
+    fn sections_both_ways(&self, samples: &mut [T]) {
         let Some(last) = samples.len().checked_sub(1) else { return };
         let count = |lacks: fn(&&Section<T>) -> bool| self.sections.iter().filter(lacks).count();
         let first_order = count(|own| own.a[1].is_zero()).min(count(|own| own.b[2].is_zero()));
@@ -228,11 +206,11 @@ impl<T: Sample> Filter<T> {
 
         let mut states = SmallVec::<[State<T>; 10]>::from_elem(State::at_rest(), self.sections.len());
         cascade::settle(&self.sections, &mut states, head[0]);
-        for (input, part) in [(None, &mut head[..]), (input, output), (None, &mut tail[..])] {
-            cascade::forward(&self.sections, &mut states, input, part);
+        for part in [&mut head[..], samples, &mut tail[..]] {
+            cascade::forward(&self.sections, &mut states, part);
         }
         cascade::settle(&self.sections, &mut states, tail[tail.len() - 1]);
-        for part in [&mut tail[..], output] {
+        for part in [&mut tail[..], samples] {
             cascade::backward(&self.sections, &mut states, part);
         }
     }

@@ -32,7 +32,7 @@ impl<T: Sample> RunningFilter<T> {
             done = stretch.end;
             let stretch = &mut chunk[stretch];
             self.taps.iter_mut().for_each(|taps| taps.process(stretch));
-            cascade::forward(&self.sections, &mut self.states, None, stretch);
+            cascade::forward(&self.sections, &mut self.states, stretch);
         }
         self.is_in_gap |= done < chunk.len();
         chunk[done..].fill(T::nan());

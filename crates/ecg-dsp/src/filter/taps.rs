@@ -39,10 +39,6 @@ impl<T: Sample> Taps<T> {
         self.reversed.iter().rev().copied().collect()
     }
 
-    pub fn causal(&self, samples: &[T]) -> Vec<T> {
-        causal_sums(&self.reversed).apply(samples, Boundary::Zero)
-    }
-
     pub fn zero_phase(&self, samples: &[T]) -> Vec<T> {
         WeightedSums::centred(&self.both_ways).apply(samples, Boundary::Antireflect)
     }

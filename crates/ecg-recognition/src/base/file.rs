@@ -38,6 +38,8 @@ pub struct ModelFile {
     /// As it was written, since the checksum covers its text.
     settings: Box<RawValue>,
     tensors: BTreeMap<String, Stored>,
+    /// That of the bytes that it was read from, until a tensor changes.
+    known_checksum: Option<u32>,
 }
 
 fn damaged(cause: impl std::fmt::Display) -> ModelError {
@@ -47,7 +49,7 @@ fn damaged(cause: impl std::fmt::Display) -> ModelError {
 impl ModelFile {
     pub fn new(kind: &str, settings: &impl Serialize) -> Self {
         let settings = to_raw_value(&serde_json::json!(settings)).unwrap_or_default();
-        Self { kind: kind.into(), settings, tensors: BTreeMap::new() }
+        Self { kind: kind.into(), settings, tensors: BTreeMap::new(), known_checksum: None }
     }
 
     pub fn kind(&self) -> &str {
@@ -67,12 +69,14 @@ impl ModelFile {
             4 => (Dtype::F32, values.iter().flat_map(|x| (x.widen() as f32).to_le_bytes()).collect()),
             _ => (Dtype::F64, values.iter().flat_map(|x| x.widen().to_le_bytes()).collect()),
         };
+        self.known_checksum = None;
         self.tensors.insert(name.into(), Stored { dtype, shape: values.shape().into(), bytes });
     }
 
     /// Adds the tensors of another file whose names are `wanted`.
     pub fn copy_from(&mut self, other: &Self, wanted: impl Fn(&str) -> bool) {
         let tensors = other.tensors.iter().filter(|(name, _)| wanted(name));
+        self.known_checksum = None;
         self.tensors.extend(tensors.map(|(name, tensor)| (name.clone(), tensor.clone())));
     }
 
@@ -96,7 +100,7 @@ impl ModelFile {
 
     /// Covers everything that affects the model's results.
     pub fn checksum(&self) -> u32 {
-        self.checksum_of(|_| true)
+        self.known_checksum.unwrap_or_else(|| self.checksum_of(|_| true))
     }
 
     /// The checksum that the file would have with only the tensors whose names are `kept`.
@@ -124,10 +128,12 @@ impl ModelFile {
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ModelError> {
-        Self::parse(bytes, |tensor| tensor.to_vec().into())
+        let file = Self::parse(bytes, |tensor| tensor.to_vec().into())?;
+        let is_intact = cfg!(fuzzing) || file.known_checksum == Some(file.checksum_of(|_| true));
+        if is_intact { Ok(file) } else { Err(damaged("its checksum does not match")) }
     }
 
-    /// [`from_bytes`](Self::from_bytes) without a copy.
+    /// [`from_bytes`](Self::from_bytes) for shipped weights: without a copy, and with their checksum left to the tests.
     pub fn from_static(bytes: &'static [u8]) -> Result<Self, ModelError> {
         Self::parse(bytes, Cow::Borrowed)
     }
@@ -149,15 +155,7 @@ impl ModelFile {
             bytes: keep(view.data()),
         };
         let tensors = SafeTensors::deserialize(bytes).map_err(damaged)?.tensors();
-        let file = Self {
-            kind,
-            settings,
-            tensors: tensors.into_iter().map(|(name, view)| (name, stored(view))).collect(),
-        };
-        if cfg!(fuzzing) || file.checksum() == checksum {
-            Ok(file)
-        } else {
-            Err(damaged("its checksum does not match"))
-        }
+        let tensors = tensors.into_iter().map(|(name, view)| (name, stored(view))).collect();
+        Ok(Self { kind, settings, tensors, known_checksum: Some(checksum) })
     }
 }

@@ -41,8 +41,9 @@ fn perceptron(inputs: usize, hidden: &[u32], outputs: usize) -> Network {
 pub struct LeadNetworks {
     single: NativeNetwork,
     joint: NativeNetwork,
-    /// Made-up hearts with all eight leads, from which any set of leads gets its cohort.
-    pub cohort: Vec<BeatTemplate>,
+    /// A heart, a lead and a sample; and each heart's interval.
+    beats: Array3<f32>,
+    intervals: Array1<f64>,
     pub checksum: u32,
 }
 
@@ -72,10 +73,20 @@ impl LeadNetworks {
     pub fn read(file: &ModelFile) -> Result<Self, ModelError> {
         let native =
             |network: Network, name| NativeNetwork::new(&network, &network.read_weights(name, file)?);
-        // A heart, a lead and a sample.
         let beats: Array3<f32> = file.get("leads.cohort.beats")?;
         let intervals: Array1<f64> = file.get("leads.cohort.intervals")?;
         check_intact(!beats.is_empty() && beats.dim() == (intervals.len(), LEADS, COHORT_LEN), "the cohort")?;
+        Ok(Self {
+            single: native(single_network(), "leads.single")?,
+            joint: native(joint_network(), "leads.joint")?,
+            beats,
+            intervals,
+            checksum: file.checksum(),
+        })
+    }
+
+    /// Made-up hearts with all eight leads, from which any set of leads gets its cohort.
+    pub fn cohort(&self) -> Result<Vec<BeatTemplate>, ModelError> {
         let heart = |(heart, &interval): (ndarray::ArrayView2<f32>, _)| {
             let lead = |(name, stored): (&str, ndarray::ArrayView1<f32>)| {
                 let stored = stored.to_vec();
@@ -87,12 +98,7 @@ impl LeadNetworks {
             let raw = BeatTemplate::from_parts(leads[0].samples(), interval, 1, 1.0)?;
             Ok(raw.upright(&leads[0]).0.with_leads(leads))
         };
-        Ok(Self {
-            single: native(single_network(), "leads.single")?,
-            joint: native(joint_network(), "leads.joint")?,
-            cohort: beats.outer_iter().zip(&intervals).map(heart).collect::<Result<_, ModelError>>()?,
-            checksum: file.checksum(),
-        })
+        self.beats.outer_iter().zip(&self.intervals).map(heart).collect()
     }
 
     /// The direction of one upright lead.

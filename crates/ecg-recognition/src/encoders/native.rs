@@ -40,16 +40,19 @@ impl NativeNetwork {
                     let (flat, kernel) = (own[0].as_standard_layout(), span / inputs);
                     let flat = flat.as_slice().unwrap_or_default();
                     // A block's rows go by position and then by input channel, and end with the bias.
-                    let mut blocks = vec![vec![[0.0; BLOCK]; span + 1]; channels.div_ceil(BLOCK)];
-                    for (channel, weights) in flat.chunks_exact(span).enumerate() {
-                        let (rows, lane) = (&mut blocks[channel / BLOCK], channel % BLOCK);
-                        for (input, weights) in weights.chunks_exact(kernel).enumerate() {
-                            for (position, &weight) in weights.iter().enumerate() {
-                                rows[position * inputs + input][lane] = weight;
-                            }
+                    let block = |(weights, biases): (&[f32], &[f32])| {
+                        let places = (0..kernel).flat_map(|position| (position..span).step_by(kernel));
+                        let mut rows = vec![[0.0; BLOCK]; span + 1];
+                        for (row, place) in rows.iter_mut().zip(places) {
+                            row.iter_mut()
+                                .zip(weights.chunks_exact(span))
+                                .for_each(|(lane, own)| *lane = own[place]);
                         }
-                        rows[span][lane] = own[1][channel];
-                    }
+                        rows[span][..biases.len()].copy_from_slice(biases);
+                        rows
+                    };
+                    let biases = Vec::from_iter(own[1].iter().copied());
+                    let blocks = flat.chunks(BLOCK * span).zip(biases.chunks(BLOCK)).map(block).collect();
                     let step = if let Layer::Convolution { stride, .. } = layer {
                         usize::from(*stride) * inputs
                     } else {
@@ -59,12 +62,18 @@ impl NativeNetwork {
                     inputs = channels;
                 }
                 (Layer::BatchNorm, Some(last)) => {
-                    for channel in 0..last.channels {
-                        let [gain, bias, mean, variance] = [0, 1, 2, 3].map(|tensor| own[tensor][channel]);
-                        let (rows, gain) =
-                            (&mut last.blocks[channel / BLOCK], gain / (variance.abs() + 1e-5).sqrt());
-                        rows.iter_mut().for_each(|row| row[channel % BLOCK] *= gain);
-                        rows[last.span][channel % BLOCK] += bias - mean * gain;
+                    for (first, rows) in (0..last.channels).step_by(BLOCK).zip(&mut last.blocks) {
+                        let (mut gains, mut shifts) = ([0.0; BLOCK], [0.0; BLOCK]);
+                        for (lane, channel) in (first..last.channels).take(BLOCK).enumerate() {
+                            let [gain, bias, mean, variance] =
+                                [0, 1, 2, 3].map(|tensor| own[tensor][channel]);
+                            gains[lane] = gain / (variance.abs() + 1e-5).sqrt();
+                            shifts[lane] = bias - mean * gains[lane];
+                        }
+                        for row in rows.iter_mut() {
+                            row.iter_mut().zip(&gains).for_each(|(weight, gain)| *weight *= gain);
+                        }
+                        rows[last.span].iter_mut().zip(shifts).for_each(|(bias, shift)| *bias += shift);
                     }
                 }
                 (Layer::Relu, Some(last)) => last.floor = 0.0,

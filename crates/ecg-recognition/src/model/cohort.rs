@@ -57,7 +57,11 @@ fn stretch(cosine: f32) -> f32 {
 
 /// The value that a `share` of the others exceed.
 fn exceeded_by(share: f32, values: &mut [f32]) -> f32 {
-    let rank = (share * values.len() as f32) as usize;
+    at_rank((share * values.len() as f32) as usize, values)
+}
+
+/// The value that so many of the others exceed.
+fn at_rank(rank: usize, values: &mut [f32]) -> f32 {
     if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(rank, |a, b| b.total_cmp(a)).1 }
 }
 
@@ -142,8 +146,14 @@ impl Cohort {
             farthest_neighbour = nearest_few(&mut cosines).min(farthest_neighbour);
             pairs.extend_from_slice(&cosines);
         }
-        let [median, origin, high, look_alike] =
-            [0.5, 0.1, 0.05, 0.001].map(|share| stretch(exceeded_by(share, &mut pairs)));
+        // Each selection leaves the higher values in front, and the next one needs only those.
+        let (count, mut higher) = (pairs.len(), &mut pairs[..]);
+        let [median, origin, high, look_alike] = [0.5, 0.1, 0.05, 0.001].map(|share| {
+            let rank = (share * count as f32) as usize;
+            let value = at_rank(rank, higher);
+            higher = std::mem::take(&mut higher).get_mut(..=rank).unwrap_or_default();
+            stretch(value)
+        });
         let unit = ((high - median) / DEVIATIONS_TO_95TH).max(1e-3);
         let [look_alike, farthest_neighbour] =
             [look_alike, stretch(farthest_neighbour)].map(|value| (value - origin) / unit);

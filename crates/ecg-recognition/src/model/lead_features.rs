@@ -37,6 +37,11 @@ impl LeadFeatures {
         Self { networks, embedding, leads: view.leads.clone(), standard, has_height: view.has_height }
     }
 
+    /// Names the weights and the leads, which decide the features.
+    pub fn id(&self) -> String {
+        format!("{} {:08x} {}", self.embedding.id(), self.networks.checksum, self.leads.join(","))
+    }
+
     /// The same features for the cohort's hearts.
     pub fn for_cohort(&self) -> Self {
         let mut features = self.clone();

@@ -26,6 +26,14 @@ pub(crate) fn lead_models() -> Result<(Arc<LeadNetworks>, Recognizer), ModelErro
     Err(ModelError::NeedsLeads)
 }
 
+/// The features of the `leads` model's cohort on all eight leads.
+pub(crate) fn eight_lead_cohort() -> Option<ModelFile> {
+    #[cfg(feature = "leads")]
+    return ModelFile::from_static(include_bytes!("../../weights/eight-lead-cohort.safetensors")).ok();
+    #[cfg(not(feature = "leads"))]
+    None
+}
+
 impl Default for Recognizer {
     /// The best shipped model. A later release may ship a better one.
     fn default() -> Self {
@@ -54,6 +62,18 @@ impl Recognizer {
             Architecture::TEMPLATE => Some(Self::template()),
             Architecture::EMBEDDING => Some(Self::embedding()),
             _ => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_shipped_file_has_its_checksum() {
+        for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/weights")).unwrap() {
+            ModelFile::from_bytes(&std::fs::read(file.unwrap().path()).unwrap()).unwrap();
         }
     }
 }

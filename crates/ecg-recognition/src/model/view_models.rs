@@ -10,7 +10,7 @@ use crate::base::ModelError;
 use crate::base::error::check_intact;
 use crate::encoders::{Encode, Encoder};
 use ecg_features::fiducial::BeatTemplate;
-use ndarray::Array1;
+use ndarray::{Array1, Array2};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// Leads that drop out make new views, and a long-running program must not keep them all.
@@ -30,6 +30,24 @@ impl Features {
         let log_height = shape.pop().unwrap_or_default();
         Self { shape, log_height }
     }
+}
+
+/// The shape and the log height of each of the cohort's hearts.
+type CohortFeatures = (Vec<Vec<f32>>, Vec<f32>);
+
+/// Those of all eight leads ship with the networks, since making them takes several times as long as the rest of a command.
+fn cohort_features(encoder: &LeadFeatures) -> Result<CohortFeatures, ModelError> {
+    let Some(file) = shipped::eight_lead_cohort().filter(|file| file.kind() == encoder.id()) else {
+        return encode_cohort(encoder);
+    };
+    let (shapes, log_heights): (Array2<f32>, Array1<f32>) = (file.get("shapes")?, file.get("log_heights")?);
+    Ok((shapes.outer_iter().map(|own| own.to_vec()).collect(), log_heights.to_vec()))
+}
+
+/// On this thread, since callers hold locks that the pool's other tasks may wait for.
+fn encode_cohort(encoder: &LeadFeatures) -> Result<CohortFeatures, ModelError> {
+    let hearts = encoder.networks.cohort()?.into_iter().map(|heart| Features::of(encoder, &heart));
+    Ok(hearts.map(|heart| (heart.shape, heart.log_height)).unzip())
 }
 
 impl Recognizer {
@@ -78,12 +96,8 @@ impl Recognizer {
             check_intact(fits, "an adapted set of leads")?;
             (Some(whitening), cohort, log_heights.to_vec(), Rule::shipped(&[Architecture::EMBEDDING])?)
         } else {
-            let encoder = self.lead_features(&view.leads, true)?.for_cohort();
-            // On this thread, since callers hold locks that the pool's other tasks may wait for.
-            let hearts: Vec<_> =
-                features.networks.cohort.iter().map(|heart| Features::of(&encoder, heart)).collect();
-            let (shapes, log_heights): (Vec<_>, _) =
-                hearts.into_iter().map(|heart| (heart.shape, heart.log_height)).unzip();
+            let (shapes, log_heights) =
+                cohort_features(&self.lead_features(&view.leads, true)?.for_cohort())?;
             (None, Cohort::new(&shapes, false), log_heights, Rule::shipped(&[view.class()])?)
         };
         Ok(Self(Arc::new(Parts {
@@ -110,4 +124,29 @@ impl Recognizer {
 /// An adaptation serves its leads with and without the height.
 pub(crate) fn name_in_file(view: &View) -> String {
     format!("view.{}", View::new(view.leads.clone(), false))
+}
+
+#[cfg(all(test, feature = "leads"))]
+mod tests {
+    use super::*;
+    use crate::base::{file::ModelFile, matrix};
+
+    /// After new weights for `embedding` or `leads`, run this once with `ECG_WRITE_COHORT=1`.
+    #[test]
+    fn the_shipped_cohort_of_eight_leads_is_what_the_networks_give() {
+        let leads = ecg_dsp::lead_name::INDEPENDENT.map(String::from);
+        let encoder = Recognizer::embedding().lead_features(&leads, true).unwrap().for_cohort();
+        let (shapes, log_heights) = encode_cohort(&encoder).unwrap();
+        if std::env::var_os("ECG_WRITE_COHORT").is_some() {
+            let mut file = ModelFile::new(&encoder.id(), &());
+            file.put("shapes", matrix(&shapes).view());
+            file.put("log_heights", ndarray::aview1(&log_heights));
+            let path = concat!(env!("CARGO_MANIFEST_DIR"), "/weights/eight-lead-cohort.safetensors");
+            std::fs::write(path, file.to_bytes().unwrap()).unwrap();
+        }
+        assert_eq!(shipped::eight_lead_cohort().unwrap().kind(), encoder.id());
+        let (shipped_shapes, shipped_heights) = cohort_features(&encoder).unwrap();
+        approx::assert_abs_diff_eq!(shipped_shapes.concat()[..], shapes.concat()[..], epsilon = 1e-5);
+        approx::assert_abs_diff_eq!(shipped_heights[..], log_heights[..], epsilon = 1e-5);
+    }
 }

@@ -47,7 +47,12 @@ pub(super) fn cut<const N: usize>(trace: &[f64], position: f64, first: usize) ->
         interpolate::cubic(&impulse, 1.0 + position.fract())
     });
     let x = &trace[position as usize + first - R - 1..][..N + 3];
-    std::array::from_fn(|i| a * x[i] + b * x[i + 1] + c * x[i + 2] + d * x[i + 3])
+    // Unlike `from_fn`, this loop vectorises.
+    let mut beat = [0.0; N];
+    for (sample, x) in beat.iter_mut().zip(x.windows(4)) {
+        *sample = a * x[0] + b * x[1] + c * x[2] + d * x[3];
+    }
+    beat
 }
 
 /// Where near `peak` the trace best matches `qrs`, which has a mean of zero.
