@@ -47,32 +47,84 @@ pub fn map_along<T: Sample, D: Dimension>(
     axis: Axis,
     operation: impl Fn(&[T]) -> Result<Vec<T>, DspError> + Sync,
 ) -> Result<Array<T, D>, DspError> {
-    check_range(
-        "the axis",
-        axis.0 as f64,
-        0.0..=array.ndim() as f64 - 1.0,
-        "below the array's number of axes",
-    )?;
-    // With the signals' axis last, each result lies in one piece.
-    let (last, mut turned) = (array.ndim() - 1, array);
-    turned.swap_axes(axis.0, last);
+    let turned = with_axis_last(array, axis)?;
     let signals = Vec::from_iter(turned.rows());
-    let apply = |index: usize| operation(&contiguous(signals[index]));
-    let first = if signals.is_empty() { Vec::new() } else { apply(0)? };
+    let first = signals.first().map_or(Ok(Vec::new()), |&own| operation(&contiguous(own)))?;
+    let len = first.len();
+    // A single result needs no copy.
+    if signals.len() <= 1 {
+        return Ok(shaped_like(&turned, axis, len, first));
+    }
+    let values = fill_rows(signals.len(), len, |(): &mut (), index, target| {
+        let row = if index == 0 { first.clone() } else { operation(&contiguous(signals[index]))? };
+        check_length(target.len(), row.len()).map(|()| target.copy_from_slice(&row))
+    })?;
+    Ok(shaped_like(&turned, axis, len, values))
+}
+
+/// [`map_along`] for an operation that writes `len` values in place, and keeps working memory from one signal to the
+/// next. That is quicker for many short signals.
+///
+/// ```
+/// use ecg_dsp::{Autocorrelation, batch, ndarray::{Array2, Axis}};
+///
+/// let (windows, plan) = (Array2::<f64>::ones((100, 720)), Autocorrelation::new(720, 50)?);
+/// let lags = batch::fill_along(windows.view(), Axis(1), 50, |x, lags, scratch| plan.apply_into(x, lags, scratch))?;
+/// assert_eq!(lags[[99, 20]].round(), 700.0);
+/// # Ok::<(), ecg_dsp::DspError>(())
+/// ```
+///
+/// # Errors
+///
+/// If `operation` fails on a signal, or the array has no such axis.
+pub fn fill_along<T: Sample, D: Dimension, Scratch: Default>(
+    array: ArrayView<'_, T, D>,
+    axis: Axis,
+    len: usize,
+    operation: impl Fn(&[T], &mut [T], &mut Scratch) -> Result<(), DspError> + Sync,
+) -> Result<Array<T, D>, DspError> {
+    let turned = with_axis_last(array, axis)?;
+    let signals = Vec::from_iter(turned.rows());
+    let fill = |scratch: &mut _, index: usize, target: &mut _| {
+        operation(&contiguous(signals[index]), target, scratch)
+    };
+    Ok(shaped_like(&turned, axis, len, fill_rows(signals.len(), len, fill)?))
+}
+
+/// With the signals' axis last, each result lies in one piece.
+fn with_axis_last<T, D: Dimension>(
+    mut array: ArrayView<'_, T, D>,
+    axis: Axis,
+) -> Result<ArrayView<'_, T, D>, DspError> {
+    let last = array.ndim() as f64 - 1.0;
+    check_range("the axis", axis.0 as f64, 0.0..=last, "below the array's number of axes")?;
+    array.swap_axes(axis.0, array.ndim() - 1);
+    Ok(array)
+}
+
+fn fill_rows<T: Sample, Scratch: Default>(
+    rows: usize,
+    len: usize,
+    fill: impl Fn(&mut Scratch, usize, &mut [T]) -> Result<(), DspError> + Sync + Send,
+) -> Result<Vec<T>, DspError> {
     // Zeroing on one thread would take a tenth of the time of a quick operation.
     let mut values = Vec::new();
-    values.par_extend(rayon::iter::repeat_n(T::zero(), signals.len() * first.len()));
-    if !values.is_empty() {
-        let (head, rest) = values.split_at_mut(first.len());
-        head.copy_from_slice(&first);
-        rest.par_chunks_mut(first.len()).enumerate().try_for_each(|(index, target)| {
-            let row = apply(index + 1)?;
-            check_length(target.len(), row.len()).map(|()| target.copy_from_slice(&row))
-        })?;
-    }
-    let mut shape = turned.raw_dim();
-    shape[last] = first.len();
+    values.par_extend(rayon::iter::repeat_n(T::zero(), rows * len));
+    let targets = values.par_chunks_mut(len.max(1)).enumerate();
+    targets.try_for_each_init(Scratch::default, |scratch, (index, target)| fill(scratch, index, target))?;
+    Ok(values)
+}
+
+/// The results, each of `len` values, with their axis back in its place.
+fn shaped_like<T, D: Dimension>(
+    turned: &ArrayView<'_, T, D>,
+    axis: Axis,
+    len: usize,
+    values: Vec<T>,
+) -> Array<T, D> {
+    let (last, mut shape) = (turned.ndim() - 1, turned.raw_dim());
+    shape[last] = len;
     let mut output = Array::from_shape_vec(shape, values).expect("it has a value for each place");
     output.swap_axes(axis.0, last);
-    Ok(output)
+    output
 }

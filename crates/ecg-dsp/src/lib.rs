@@ -17,6 +17,7 @@
 //! # Ok::<(), ecg_dsp::DspError>(())
 //! ```
 
+mod aligned;
 mod arrays;
 mod autocorrelation;
 pub mod batch;

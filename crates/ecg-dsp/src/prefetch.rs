@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 /// The bytes that the cache fetches together.
-const LINE: usize = 64;
+pub(crate) const LINE: usize = 64;
 
 /// Starts to bring these places of `values` into the cache. They may lie past its end.
 /// For the sibling crates alone, and free to change.

@@ -191,3 +191,16 @@ fn autocorrelation_equals_the_direct_sum_for_any_length_and_lags() {
         );
     }
 }
+
+#[test]
+fn bands_that_are_given_up_can_be_taken_back_unless_they_do_not_fit() {
+    use ecg_dsp::{Decomposition, Dwt};
+    let (x, dwt) =
+        (Vec::from_iter((0..101).map(|i| f64::from(i).sin())), Dwt::new(&"db3".parse().unwrap(), 2).unwrap());
+    let mut bands = dwt.decompose(&x).unwrap().into_bands();
+    let back = |bands: &[Vec<f64>], len| dwt.reconstruct(&Decomposition::from_bands(bands.into(), len)?);
+    approx::assert_abs_diff_eq!(back(&bands, 101).unwrap()[..], x[..], epsilon = 1e-12);
+    assert!([0, 90, usize::MAX].iter().all(|&len| back(&bands, len).is_err()));
+    bands[0].pop();
+    assert!(back(&bands, 101).is_err());
+}

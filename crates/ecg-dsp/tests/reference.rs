@@ -1,4 +1,4 @@
-//! Agreement with SciPy and PyWavelets, from the values that `python/dsp_reference.py` wrote.
+//! Agreement with SciPy and PyWavelets, from the values that `peers/dsp_reference.py` wrote.
 
 use ecg_dsp::*;
 use serde_json::Value;

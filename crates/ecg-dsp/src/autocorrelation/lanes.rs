@@ -11,10 +11,12 @@
 
 use super::butterflies::{self, Complex, JOIN, SHORT, SPLIT};
 use crate::Sample;
+use crate::aligned::Aligned;
 use crate::prefetch::prefetch;
 use crate::simd::{MAX_LANES, Vector, equal_parts, lanes_of, level};
 use crate::transpose::transpose;
 use fearless_simd::{dispatch, prelude::*};
+use std::cmp::Ordering;
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 #[derive(Clone)]
@@ -28,7 +30,7 @@ pub(super) struct LaneTransform<T> {
     in_two: Option<Vec<[Complex<T>; 1]>>,
     /// For each square, the factors of its split and then the `c` of each part: the real parts for all lanes, and then
     /// the imaginary ones.
-    by_lane: Vec<T>,
+    by_lane: Aligned<T>,
 }
 
 fn turn<T: Sample>(angle: f64) -> Complex<T> {
@@ -69,7 +71,13 @@ impl<T: Sample> LaneTransform<T> {
                 by_lane.extend(angles.clone().map(f64::cos).chain(angles.map(f64::sin)).map(T::of));
             }
         }
-        Self { len: parts * block_for(parts), is_in_three: parts == 3, in_four, in_two, by_lane }
+        Self {
+            len: parts * block_for(parts),
+            is_in_three: parts == 3,
+            in_four,
+            in_two,
+            by_lane: Aligned::new(&by_lane),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -85,11 +93,12 @@ impl<T: Sample> LaneTransform<T> {
     fn correlate_with<S: Simd>(&self, simd: S, samples: &[T], memory: &mut [T], output: &mut [T]) {
         // The joins multiply by the number of remainders. Scaling first keeps everything within the range of the result.
         let scale = T::of(((self.len / Vector::<T, S>::LEN.min(SHORT)) as f64).sqrt().recip());
-        pad(samples, scale, memory);
-        let (real, imaginary) = memory.split_at_mut(self.len);
         if self.is_in_three {
-            pass_in_three::<S, T, SPLIT>(simd, real, imaginary, output);
+            split_in_three(simd, samples, scale, memory, output);
+        } else {
+            pad(samples, scale, memory);
         }
+        let (real, imaginary) = memory.split_at_mut(self.len);
         for factors in &self.in_four {
             pass::<S, T, SPLIT, 4, 3>(simd, factors, real, imaginary);
         }
@@ -104,7 +113,7 @@ impl<T: Sample> LaneTransform<T> {
             pass::<S, T, JOIN, 4, 3>(simd, factors, real, imaginary);
         }
         if self.is_in_three {
-            pass_in_three::<S, T, JOIN>(simd, real, imaginary, &[]);
+            join_in_three(simd, real, imaginary);
         }
         // The lags are the real parts, since there are no more of them than values.
         output.copy_from_slice(&real[..output.len()]);
@@ -188,25 +197,47 @@ fn pad<T: Sample>(samples: &[T], scale: T, padded: &mut [T]) {
     rest.fill(T::zero());
 }
 
-/// The first split or the last join, where that is in three. Meanwhile it fetches `output`, which is written last.
+/// The first split, where that is in three, straight from the samples. Meanwhile it fetches `output`, which is written last.
 #[inline(always)]
-fn pass_in_three<S: Simd, T: Sample, const SPLITS: bool>(
-    simd: S,
-    real: &mut [T],
-    imaginary: &mut [T],
-    output: &[T],
-) {
+fn split_in_three<S: Simd, T: Sample>(simd: S, samples: &[T], scale: T, memory: &mut [T], output: &[T]) {
+    let (lanes, len) = (Vector::<T, S>::LEN, memory.len() / 6);
+    let (whole, mut last) = (samples.len() / lanes * lanes, [T::zero(); MAX_LANES]);
+    last[..samples.len() - whole].copy_from_slice(&samples[whole..]);
+    let (zero, last) =
+        (Vector::<T, S>::splat(simd, T::zero()), Vector::<T, S>::from_slice(simd, &last[..lanes]));
+    // The real parts of all three, and then the imaginary ones.
+    let parts = equal_parts::<T, 6>(memory, len);
+    for at in (0..len / lanes).map(|vector| vector * lanes) {
+        prefetch(output, 3 * at..3 * (at + lanes));
+        let mut values = [[zero; 2]; 3];
+        for part in 0..6 {
+            let from = part * len + at;
+            values[part % 3][part / 3] = match from.cmp(&whole) {
+                Ordering::Less => Vector::<T, S>::from_slice(simd, &samples[from..][..lanes]) * scale,
+                Ordering::Equal => last * scale,
+                Ordering::Greater => zero,
+            };
+        }
+        butterflies::in_three::<S, T, SPLIT>(simd, &mut values);
+        for part in 0..6 {
+            values[part % 3][part / 3].store_slice(&mut parts[part][at..][..lanes]);
+        }
+    }
+}
+
+/// The last join, where that is in three. It makes only the real parts.
+#[inline(always)]
+fn join_in_three<S: Simd, T: Sample>(simd: S, real: &mut [T], imaginary: &mut [T]) {
     let (lanes, len) = (Vector::<T, S>::LEN, real.len() / 3);
     let (real, imaginary) = (equal_parts::<T, 3>(real, len), equal_parts::<T, 3>(imaginary, len));
     for at in (0..len / lanes).map(|vector| vector * lanes) {
-        prefetch(output, 3 * at..3 * (at + lanes));
         let mut values = [[Vector::<T, S>::splat(simd, T::zero()); 2]; 3];
         for (part, value) in values.iter_mut().enumerate() {
             *value = load::<S, T>(simd, [real[part], imaginary[part]], at);
         }
-        butterflies::in_three::<S, T, SPLITS>(simd, &mut values);
-        for (part, value) in values.into_iter().enumerate() {
-            store::<S, T>(value, [real[part], imaginary[part]], at);
+        butterflies::in_three::<S, T, JOIN>(simd, &mut values);
+        for (part, [re, _]) in values.into_iter().enumerate() {
+            re.store_slice(&mut real[part][at..][..lanes]);
         }
     }
 }

@@ -175,9 +175,18 @@ mod tests {
 
     #[test]
     fn every_instruction_set_agrees_with_the_sums_of_products() {
-        for (len, lags) in
-            [(1, 1), (2, 2), (13, 5), (97, 97), (720, 720), (1000, 25), (1500, 1500), (40_000, 9)]
-        {
+        for (len, lags) in [
+            (1, 1),
+            (2, 2),
+            (13, 5),
+            (97, 97),
+            (720, 720),
+            (723, 9),
+            (1000, 25),
+            (1403, 50),
+            (1500, 1500),
+            (40_000, 9),
+        ] {
             let x = noise::<f64>(len);
             let expected =
                 Vec::from_iter((0..lags).map(|lag| x.iter().zip(&x[lag..]).map(|(a, b)| a * b).sum::<f64>()));

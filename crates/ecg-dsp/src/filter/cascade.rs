@@ -269,9 +269,8 @@ fn sample_by_sample<S: Simd, T: Sample, const N: usize, const REVERSE: bool, con
 ) -> [Past<T>; GROUP + 1] {
     let mut lanes =
         Lanes { coefficients, are_band_pass: BAND_PASS, past: [[coefficients[0][0]; 2]; GROUP + 1] };
-    for section in 0..N + 1 {
-        lanes.past[section] =
-            [SimdBase::splat(simd, past[section][0]), SimdBase::splat(simd, past[section][1])];
+    for (in_lanes, own) in lanes.past.iter_mut().zip(past).take(N + 1) {
+        *in_lanes = [SimdBase::splat(simd, own[0]), SimdBase::splat(simd, own[1])];
     }
     for time in 0..x.len() {
         let sample = &mut x[if REVERSE { x.len() - 1 - time } else { time }];
@@ -279,8 +278,8 @@ fn sample_by_sample<S: Simd, T: Sample, const N: usize, const REVERSE: bool, con
         lanes.advance_as::<S, REVERSE, BAND_PASS>(&mut value);
         *sample = value[0].as_slice()[0];
     }
-    for section in 0..N + 1 {
-        past[section] = [lanes.past[section][0].as_slice()[0], lanes.past[section][1].as_slice()[0]];
+    for (own, in_lanes) in past.iter_mut().zip(lanes.past).take(N + 1) {
+        *own = [in_lanes[0].as_slice()[0], in_lanes[1].as_slice()[0]];
     }
     past
 }

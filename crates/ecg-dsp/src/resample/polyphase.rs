@@ -3,9 +3,10 @@
 //! A vector holds consecutive outputs, and each input is multiplied into all of them at once. The taps repeat
 //! after a period, so several periods share each load of them.
 
+use crate::aligned::Aligned;
 use crate::error::{check_range, check_rate};
-use crate::prefetch::prefetch;
-use crate::simd::{MAX_LANES, Vector, lanes_of, level_to_256_bits};
+use crate::prefetch::{LINE, prefetch};
+use crate::simd::{MAX_LANES, Vector, level};
 use crate::window::{Window, ideal_low_pass};
 use crate::{Boundary, DspError, Sample};
 use fearless_simd::{dispatch, prelude::*};
@@ -13,10 +14,15 @@ use std::ops::Range;
 
 /// The largest term of the ratio; the filter has twenty times as many taps.
 const MAX_TERM: f64 = 8192.0;
-/// Periods that are computed together.
-pub(super) const GROUP: usize = 6;
-/// Vectors of consecutive outputs that are computed together: a block.
-const WIDE: usize = 2;
+/// Vectors of outputs that are computed together. They are a *block* of consecutive outputs in each period of a *group*.
+const SUMS: usize = 12;
+const MAX_WIDE: usize = 2;
+
+/// The vectors of a block. The wider it is, the fewer loads it takes, and the more of its taps are zero.
+#[inline(always)]
+fn wide<S: Simd, T: Sample>() -> usize {
+    if size_of::<Vector<T, S>>() < LINE { MAX_WIDE } else { 1 }
+}
 
 /// Changes the sampling rate through a Kaiser-windowed sinc filter, as SciPy's `resample_poly` does.
 ///
@@ -37,10 +43,13 @@ pub struct Resampler<T = f64> {
     /// The outputs and the inputs of one period.
     pub(super) up: usize,
     pub(super) down: usize,
+    /// The outputs of a block, and the periods of a group.
+    pub(super) block: usize,
+    pub(super) group: usize,
     output_rate: f64,
     pub(super) boundary: Boundary,
     /// For each block of a period's outputs, a block of taps for each of its `width` inputs.
-    taps: Vec<T>,
+    taps: Aligned<T>,
     width: usize,
     /// Where each block's inputs begin, counted from `lead` samples before the period's first input.
     offsets: Vec<usize>,
@@ -63,8 +72,7 @@ impl<T: Sample> Resampler<T> {
         let (up, down) = fraction(to / from);
         let filter = if up == down { vec![1.0] } else { low_pass(up.max(down)) };
         let half = filter.len() / 2;
-        // The wider a block, the more of its taps are zero.
-        let block = WIDE * dispatch!(level_to_256_bits(), simd => lanes_of::<_, T>(simd));
+        let (block, group) = dispatch!(level(), simd => Self::block_and_group(simd));
         let width = (filter.len() + (block - 1) * down).div_ceil(up);
         // A short period is repeated until it fills whole blocks; a long one has little to gain.
         let repeats = (1..=block).find(|n| up > 64 || (n * up).is_multiple_of(block)).unwrap_or(1);
@@ -85,9 +93,11 @@ impl<T: Sample> Resampler<T> {
         Ok(Self {
             up,
             down,
+            block,
+            group,
             output_rate,
             boundary: Boundary::Zero,
-            taps,
+            taps: Aligned::new(&taps),
             width,
             offsets,
             lead,
@@ -112,7 +122,7 @@ impl<T: Sample> Resampler<T> {
     /// ```
     #[must_use]
     pub fn keeping_level(mut self) -> Self {
-        let block = self.block();
+        let block = self.block;
         for taps in self.taps.chunks_exact_mut(self.width * block) {
             for output in 0..block {
                 let sum: f64 = taps[output..].iter().step_by(block).map(|tap| tap.widen()).sum();
@@ -139,9 +149,9 @@ impl<T: Sample> Resampler<T> {
         crate::precompiled!(Resampler::run as fn(&Resampler<T>, &[T], &mut Vec<T>))(self, samples, output);
     }
 
-    /// The outputs of a block.
-    pub(super) fn block(&self) -> usize {
-        self.taps.len() / (self.offsets.len() * self.width)
+    #[inline(always)]
+    fn block_and_group<S: Simd>(_: S) -> (usize, usize) {
+        (wide::<S, T>() * Vector::<T, S>::LEN, SUMS / wide::<S, T>())
     }
 
     /// The inputs that so many periods read, up to so many blocks of the last.
@@ -152,66 +162,86 @@ impl<T: Sample> Resampler<T> {
     fn run(&self, samples: &[T], buffer: &mut Vec<T>) {
         let len = (samples.len() as u64 * self.up as u64).div_ceil(self.down as u64) as usize;
         // A group needs room for its outputs and a last block, and then for a span at an edge.
-        let group_len = GROUP * self.up;
-        let room = group_len + WIDE * MAX_LANES;
-        let (blocks, span) = (self.offsets.len(), self.span(GROUP, self.offsets.len()));
+        let group_len = self.group * self.up;
+        let room = group_len + MAX_WIDE * MAX_LANES;
+        let span = self.span(self.group, self.offsets.len());
         buffer.clear();
         buffer.reserve(len + room + span);
         for (group, done) in (0..len).step_by(group_len).enumerate() {
             // Growing by a group at a time, the zeros are still in the cache when they are overwritten.
             buffer.resize(done + room + span, T::zero());
             let (output, spare) = buffer[done..].split_at_mut(room);
-            let start = (group * GROUP * self.down) as isize - self.lead as isize;
+            let start = (group * self.group * self.down) as isize - self.lead as isize;
             let x = self.boundary.window_in(samples, start, spare);
-            dispatch!(level_to_256_bits(), simd => self.run_periods::<_, GROUP>(simd, 0..blocks, x, output));
+            dispatch!(level(), simd => self.run_group(simd, x, output));
         }
         buffer.truncate(len);
     }
 
-    /// These blocks of each period. A period's last block may reach into the next period, where it holds the right outputs too.
+    /// These blocks of a single period. It takes a few inputs a step into sums of their own, so that none waits for the last.
     #[inline(always)]
-    pub(super) fn run_periods<S: Simd, const PERIODS: usize>(
-        &self,
-        simd: S,
-        blocks: Range<usize>,
-        x: &[T],
-        output: &mut [T],
-    ) {
-        let (Self { up, down, width, .. }, lanes) = (self, Vector::<T, S>::LEN);
+    pub(super) fn run_blocks<S: Simd>(&self, simd: S, blocks: Range<usize>, x: &[T], output: &mut [T]) {
+        const INPUTS: usize = 4;
+        let (lanes, block) = (Vector::<T, S>::LEN, wide::<S, T>() * Vector::<T, S>::LEN);
+        for index in blocks {
+            let (taps, x) = (
+                &self.taps[index * self.width * block..][..self.width * block],
+                &x[self.offsets[index]..][..self.width],
+            );
+            let mut sums = [[Vector::<T, S>::splat(simd, T::zero()); MAX_WIDE]; INPUTS];
+            let ((steps, rest), step_taps) = (x.as_chunks::<INPUTS>(), taps.chunks_exact(INPUTS * block));
+            for (&x, taps) in rest.iter().zip(step_taps.remainder().chunks_exact(block)) {
+                add_input::<S, T>(simd, x, taps, &mut sums[0]);
+            }
+            for (x, taps) in steps.iter().zip(step_taps) {
+                for input in 0..INPUTS {
+                    add_input::<S, T>(simd, x[input], &taps[input * block..][..block], &mut sums[input]);
+                }
+            }
+            for (i, output) in output[index * block..][..block].chunks_exact_mut(lanes).enumerate() {
+                ((sums[0][i] + sums[1][i]) + (sums[2][i] + sums[3][i])).store_slice(output);
+            }
+        }
+    }
+
+    /// A period's last block may reach into the next period, where it holds the right outputs too.
+    #[inline(always)]
+    pub(super) fn run_group<S: Simd>(&self, simd: S, x: &[T], output: &mut [T]) {
+        let (Self { up, down, width, .. }, lanes, (block, group)) =
+            (self, Vector::<T, S>::LEN, Self::block_and_group(simd));
         let [input_share, output_share] =
-            [down, up].map(|period| (PERIODS * period).div_ceil(self.offsets.len()));
-        for (index, (taps, &offset)) in self
-            .taps
-            .chunks_exact(width * WIDE * lanes)
-            .zip(&self.offsets)
-            .enumerate()
-            .take(blocks.end)
-            .skip(blocks.start)
-        {
+            [down, up].map(|period| (group * period).div_ceil(self.offsets.len()));
+        for (index, (taps, &offset)) in self.taps.chunks_exact(width * block).zip(&self.offsets).enumerate() {
             // Each block asks for its share of what the next group will read, and of what the buffer will grow by.
             let share = |from: usize, len: usize| from + index * len..from + (index + 1) * len;
             prefetch(x, share(x.len(), input_share));
             prefetch(output, share(output.len() + x.len(), output_share));
-            let mut inputs = [x; PERIODS];
-            for (period, input) in inputs.iter_mut().enumerate() {
+            let mut inputs = [x; SUMS];
+            for (period, input) in inputs[..group].iter_mut().enumerate() {
                 *input = &x[offset + period * down..][..*width];
             }
-            let mut sums = [[Vector::<T, S>::splat(simd, T::zero()); WIDE]; PERIODS];
-            for (k, taps) in (0..*width).zip(taps.chunks_exact(WIDE * lanes)) {
-                for (sums, input) in sums.iter_mut().zip(inputs) {
-                    let x = Vector::<T, S>::splat(simd, input[k]);
-                    for (i, sum) in sums.iter_mut().enumerate() {
-                        *sum = x.mul_add(Vector::<T, S>::from_slice(simd, &taps[i * lanes..][..lanes]), *sum);
-                    }
+            let mut sums = [[Vector::<T, S>::splat(simd, T::zero()); MAX_WIDE]; SUMS];
+            for (k, taps) in (0..*width).zip(taps.chunks_exact(block)) {
+                for period in 0..group {
+                    add_input::<S, T>(simd, inputs[period][k], taps, &mut sums[period]);
                 }
             }
-            for (period, sums) in sums.iter().enumerate() {
-                let output = &mut output[period * up + index * WIDE * lanes..][..WIDE * lanes];
-                for (i, sum) in sums.iter().enumerate() {
-                    sum.store_slice(&mut output[i * lanes..][..lanes]);
+            for period in 0..group {
+                let output = &mut output[period * up + index * block..][..block];
+                for i in 0..wide::<S, T>() {
+                    sums[period][i].store_slice(&mut output[i * lanes..][..lanes]);
                 }
             }
         }
+    }
+}
+
+/// Adds one input to a block of outputs.
+#[inline(always)]
+fn add_input<S: Simd, T: Sample>(simd: S, input: T, taps: &[T], sums: &mut [Vector<T, S>; MAX_WIDE]) {
+    let (input, lanes) = (Vector::<T, S>::splat(simd, input), Vector::<T, S>::LEN);
+    for (i, sum) in sums[..wide::<S, T>()].iter_mut().enumerate() {
+        *sum = input.mul_add(Vector::<T, S>::from_slice(simd, &taps[i * lanes..][..lanes]), *sum);
     }
 }
 

@@ -1,7 +1,8 @@
 //! Resampling a signal that arrives in chunks.
 
-use super::polyphase::{GROUP, Resampler};
-use crate::simd::level_to_256_bits;
+use super::polyphase::Resampler;
+use crate::prefetch::prefetch;
+use crate::simd::level;
 use crate::{Boundary, Sample};
 use fearless_simd::dispatch;
 
@@ -39,7 +40,7 @@ pub struct RunningResampler<T = f64> {
 impl<T: Sample> Resampler<T> {
     /// A resampler for a signal that arrives in chunks.
     pub fn running(&self) -> RunningResampler<T> {
-        let outputs = vec![T::zero(); GROUP * self.up + self.block()];
+        let outputs = vec![T::zero(); self.group * self.up + self.block];
         RunningResampler {
             plan: self.clone(),
             inputs: Vec::new(),
@@ -61,6 +62,8 @@ impl<T: Sample> RunningResampler<T> {
                 self.inputs.resize(self.plan.lead, past(piece[0]));
             }
             self.inputs.extend_from_slice(piece);
+            // The pieces of a signal in memory follow each other.
+            prefetch(piece, piece.len()..2 * piece.len());
             self.beyond = past(piece[piece.len() - 1]);
             self.give(self.plan.reach, output);
         }
@@ -87,18 +90,19 @@ impl<T: Sample> RunningResampler<T> {
     fn give_until(&mut self, mut end: usize, output: &mut Vec<T>) {
         let (plan, len, mut start) = (&self.plan, self.inputs.len(), 0);
         while self.given < end {
-            let periods = if end >= GROUP * plan.up { GROUP } else { 1 };
+            let periods = if end >= plan.group * plan.up { plan.group } else { 1 };
             let until = end.min(periods * plan.up);
-            let blocks = if periods == 1 { self.given / plan.block() } else { 0 }
-                ..until.min(plan.up).div_ceil(plan.block());
+            let blocks = if periods == 1 { self.given / plan.block } else { 0 }
+                ..until.min(plan.up).div_ceil(plan.block);
             self.inputs.resize(self.inputs.len().max(start + plan.span(periods, blocks.end)), self.beyond);
+            prefetch(output, output.len()..output.len() + until - self.given);
             let (x, outputs) = (&self.inputs[start..], &mut self.outputs[..]);
             match periods {
                 1 => {
-                    dispatch!(level_to_256_bits(), simd => plan.run_periods::<_, 1>(simd, blocks, x, outputs))
+                    dispatch!(level(), simd => plan.run_blocks(simd, blocks, x, outputs))
                 }
                 _ => {
-                    dispatch!(level_to_256_bits(), simd => plan.run_periods::<_, GROUP>(simd, blocks, x, outputs))
+                    dispatch!(level(), simd => plan.run_group(simd, x, outputs))
                 }
             }
             output.extend_from_slice(&self.outputs[self.given..until]);

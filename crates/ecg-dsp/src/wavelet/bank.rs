@@ -4,6 +4,7 @@
 //! through a 2 x 2 matrix of short filters, which gives the even and the odd samples.
 
 use super::Wavelet;
+use crate::prefetch::prefetch;
 use crate::simd::{MAX_LANES, Vector, lanes_of, level};
 use crate::{Boundary, Sample};
 use fearless_simd::{dispatch, prelude::*};
@@ -67,6 +68,11 @@ impl<T: Sample> Bank<T> {
         let lanes = Vector::<T, S>::LEN;
         let block = SPLIT_UNROLL * lanes;
         for x in x.windows(block + 2 * (self.analysis.len() - 1)).step_by(block) {
+            // This block's share of what the next tile will read, and of what the bands will soon grow by.
+            prefetch(x, 2 * TILE..2 * TILE + block);
+            for band in &bands {
+                prefetch(band, band.len() + TILE / 2..band.len() + (TILE + block) / 2);
+            }
             let mut sums = [[Vector::<T, S>::splat(simd, T::zero()); SPLIT_UNROLL]; 2];
             for (delay, taps) in self.analysis.iter().enumerate() {
                 let x = &x[2 * delay..][..block];

@@ -2,7 +2,7 @@ use crate::DspError;
 use std::str::FromStr;
 
 /// A line a wavelet: its name, its analysis low-pass and, after `|`, its synthesis low-pass where that is
-/// not the mirror image. `python/dsp_reference.py` writes it.
+/// not the mirror image. `peers/dsp_reference.py` writes it.
 const FILTERS: &str = include_str!("filters.txt");
 
 /// A wavelet, parsed from its PyWavelets name: `haar`, `db1`-`db38`, `sym2`-`sym20`, `coif1`-`coif17`, and `bior` or `rbio`

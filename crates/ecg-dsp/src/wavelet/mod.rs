@@ -45,6 +45,32 @@ pub struct Decomposition<T = f64> {
 }
 
 impl<T> Decomposition<T> {
+    /// Bands from elsewhere, in the order of [`bands`](Self::bands), for a signal of `signal_len` samples. A stationary
+    /// transform takes them only if it is periodic.
+    ///
+    /// # Errors
+    ///
+    /// If `signal_len` is zero, or more than twice the last band's length.
+    pub fn from_bands(bands: Vec<Vec<T>>, signal_len: usize) -> Result<Self, DspError> {
+        let longest = 2.0 * bands.last().map_or(0, Vec::len) as f64;
+        check_range(
+            "the signal's length",
+            signal_len as f64,
+            1.0..=longest,
+            "from 1 to twice the last band's",
+        )?;
+        Ok(Self { bands, signal_len, margin: 0 })
+    }
+
+    /// Gives up the [`bands`](Self::bands) without copying them.
+    pub fn into_bands(mut self) -> Vec<Vec<T>> {
+        for band in &mut self.bands {
+            band.truncate(band.len() - self.margin);
+            band.drain(..self.margin);
+        }
+        self.bands
+    }
+
     /// The bands, in the order of PyWavelets' `wavedec`.
     pub fn bands(&self) -> impl ExactSizeIterator<Item = &[T]> + DoubleEndedIterator {
         self.bands.iter().map(|band| &band[self.margin..band.len() - self.margin])
@@ -178,7 +204,7 @@ impl<T: Sample> Dwt<T> {
             };
             crate::error::check_length(len, band.len())?;
         }
-        Ok(())
+        crate::error::check_length(len, coefficients.bands[0].len())
     }
 
     /// One signal for each band, in the bands' order. They add up to the input.

@@ -70,6 +70,10 @@ fn nearest_few(cosines: &mut [f32]) -> f32 {
 }
 
 impl Normaliser {
+    /// What the shipped `embedding` model measures, which would take a tenth of the time of a whole command.
+    pub const OF_EMBEDDING: Self =
+        Self { origin: 0.545_410, unit: 0.219_536, look_alike: 2.757_298, farthest_neighbour: -1.483_708 };
+
     pub fn closeness(&self, cosine: f32) -> f32 {
         (stretch(cosine) - self.origin) / self.unit
     }
@@ -137,6 +141,11 @@ impl Cohort {
         self.normaliser.get_or_init(|| self.measure())
     }
 
+    /// Spares the cohort from measuring itself.
+    pub fn assume(&self, normaliser: Normaliser) {
+        self.normaliser.get_or_init(|| normaliser);
+    }
+
     fn measure(&self) -> Normaliser {
         let (mut pairs, mut cosines, mut farthest_neighbour) = (Vec::new(), Vec::new(), 1.0);
         let step = self.members.nrows().div_ceil(MEASURED);
@@ -168,5 +177,19 @@ impl Cohort {
         let members: Array2<f32> = file.get(name)?;
         check_intact(!members.is_empty(), "the cohort")?;
         Ok(Self::of(members, divides_by_spread))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_normaliser_that_embedding_assumes_is_the_one_that_it_measures() {
+        let file = ModelFile::from_static(include_bytes!("../../weights/embedding.safetensors")).unwrap();
+        let [measured, assumed] =
+            [Cohort::read("cohort", &file, false).unwrap().measure(), Normaliser::OF_EMBEDDING]
+                .map(|own| [own.origin, own.unit, own.look_alike, own.farthest_neighbour]);
+        approx::assert_abs_diff_eq!(measured[..], assumed[..], epsilon = 2e-5);
     }
 }

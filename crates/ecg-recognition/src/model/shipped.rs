@@ -1,5 +1,6 @@
 //! The weights that are part of the crate.
 
+use super::cohort::Normaliser;
 use super::{Architecture, Recognizer};
 use crate::base::ModelError;
 use crate::base::file::ModelFile;
@@ -51,8 +52,11 @@ impl Recognizer {
 
     /// The shipped `embedding` model: four small networks and the whitened beat, in 3.2 MB.
     pub fn embedding() -> Self {
-        static MODEL: LazyLock<Recognizer> =
-            LazyLock::new(|| shipped(include_bytes!("../../weights/embedding.safetensors")));
+        static MODEL: LazyLock<Recognizer> = LazyLock::new(|| {
+            let model = shipped(include_bytes!("../../weights/embedding.safetensors"));
+            model.cohort().assume(Normaliser::OF_EMBEDDING);
+            model
+        });
         MODEL.clone()
     }
 
