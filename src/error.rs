@@ -27,6 +27,14 @@ pub enum Error {
     /// Learning was to be measured on a data set in which nobody has three days.
     #[error("nobody has recordings of three days, to enrol, to use and to probe; choose another data set")]
     TooFewDays,
+    /// A split cannot be used, for this reason.
+    #[error("the split {0}")]
+    Split(String),
+    /// A table of scores does not fit the probes and people that it is for, in this way.
+    #[error(
+        "the table {0}; give one row for each probe and each enrolled person, with an empty score for a refusal"
+    )]
+    OtherProbes(String),
     /// A figure or a split could not be made.
     #[error(transparent)]
     Eval(#[from] ecg_eval::EvalError),

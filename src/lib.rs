@@ -32,6 +32,7 @@ mod experiment;
 mod plot;
 pub mod reproduce;
 mod score_file;
+mod split_table;
 
 pub use ecg_dsp::{Leads, Signal, ndarray};
 pub use ecg_gallery::Gallery;
@@ -40,6 +41,7 @@ pub use error::Error;
 pub use experiment::{Experiment, SizeSweep, load_labelled, standard_protocols};
 pub use plot::{plot, plot_leads};
 pub use score_file::{ScoreTable, load_scores};
+pub use split_table::{SplitRow, SplitTable};
 
 /// The names that most programs need.
 pub mod prelude {

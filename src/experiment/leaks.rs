@@ -11,6 +11,15 @@ impl Experiment {
         self.audit(&[])
     }
 
+    /// Refuses leaks as running it would, for an experiment whose recordings go to a model outside this library.
+    ///
+    /// # Errors
+    ///
+    /// If it has [leaks](Self::leaks) that its protocol does not intend.
+    pub fn audited(self) -> Result<Self, Error> {
+        self.refuse_leaks(&[]).map(|()| self)
+    }
+
     fn audit(&self, threshold: &[Labelled]) -> Vec<Leak> {
         let mut audit = Audit::new();
         let roles = [

@@ -1,8 +1,9 @@
 //! From a data set to an experiment.
 
 use super::Experiment;
+use super::split::{labelled, row_of};
 use crate::Error;
-use ecg_eval::{Item, Part, Protocol};
+use ecg_eval::{Item, Part, Protocol, Role};
 use ecg_io::{Dataset, DatasetKind, Entry};
 use ecg_models::Labelled;
 use rayon::prelude::*;
@@ -25,18 +26,11 @@ pub fn standard_protocols(kind: DatasetKind) -> Vec<Protocol> {
 ///
 /// If a recording cannot be read.
 pub fn load_labelled(dataset: &Dataset) -> Result<Vec<Labelled>, Error> {
-    dataset.entries().par_iter().map(|entry| load_part(entry, (0.0, 1.0))).collect()
+    dataset.entries().par_iter().map(load_whole).collect()
 }
 
-/// The part of a recording between two fractions of its length.
-fn load_part(entry: &Entry, (start, end): (f64, f64)) -> Result<Labelled, Error> {
-    let leads = entry.load_leads()?;
-    let part = leads.between(start * leads.duration(), end * leads.duration())?;
-    if entry.has_leads() {
-        return Ok(Labelled::with_leads(entry.person(), part));
-    }
-    // The one usual lead, which is now in millivolts if its unit is known.
-    Ok(Labelled::new(entry.person(), part.signals()[0].clone()))
+fn load_whole(entry: &Entry) -> Result<Labelled, Error> {
+    Ok(labelled(entry, entry.person(), entry.load_leads()?))
 }
 
 impl Experiment {
@@ -52,9 +46,14 @@ impl Experiment {
         }
         let items: Vec<Item> = entries.iter().map(|e| Item::new(e.person(), e.session(), e.name())).collect();
         let split = protocol.split(&items)?;
-        let load = |part: &Part| load_part(entries[part.item()], part.span());
-        let load_all = |parts: &[Part]| parts.par_iter().map(load).collect::<Result<Vec<_>, _>>();
-        let experiment = Self::new(load_all(split.enrolment())?, load_all(split.probes())?);
+        let mut parts = Vec::new();
+        for (role, own) in [(Role::Enrolment, split.enrolment()), (Role::Probe, split.probes())] {
+            let part = |part: &Part| {
+                (entries[part.item()], row_of(dataset, entries[part.item()], role), part.span())
+            };
+            parts.extend(own.iter().map(part));
+        }
+        let experiment = Self::of_rows(parts)?;
         Ok(Self {
             tolerates_overlap: protocol.tolerates_overlap(),
             ..experiment.windowed(protocol.is_windowed())
@@ -86,9 +85,8 @@ impl Experiment {
             if in_use.is_empty() {
                 continue;
             }
-            let load = |day: &[&Entry]| {
-                day.iter().map(|entry| load_part(entry, (0.0, 1.0))).collect::<Result<Vec<_>, _>>()
-            };
+            let load =
+                |day: &[&Entry]| day.iter().map(|entry| load_whole(entry)).collect::<Result<Vec<_>, _>>();
             experiment.enrolment.extend(load(first)?);
             experiment.probes.extend(load(last)?);
             experiment.days_in_use.resize(experiment.days_in_use.len().max(in_use.len()), Vec::new());

@@ -5,6 +5,7 @@ mod load;
 mod run;
 mod shape;
 mod sizes;
+mod split;
 mod trial;
 
 pub use load::{load_labelled, standard_protocols};
@@ -12,6 +13,7 @@ pub use sizes::SizeSweep;
 pub(crate) use sizes::measure_galleries;
 pub(crate) use trial::{Subject, day};
 
+use crate::SplitRow;
 use ecg_models::{Labelled, Training};
 use std::collections::HashSet;
 
@@ -34,6 +36,8 @@ pub struct Experiment {
     /// Recordings between enrolment and probes, by day.
     days_in_use: Vec<Vec<Labelled>>,
     background: Vec<Labelled>,
+    /// Where the recordings came from, if they were read from a data set. Each knows its row.
+    rows: Vec<SplitRow>,
     tolerates_overlap: bool,
     windowed: bool,
     training: Training,
@@ -47,6 +51,7 @@ impl Experiment {
             probes,
             days_in_use: Vec::new(),
             background: Vec::new(),
+            rows: Vec::new(),
             tolerates_overlap: false,
             windowed: false,
             training: Training::new(),
@@ -79,6 +84,11 @@ impl Experiment {
     /// The recordings that people are enrolled from, or trained on.
     pub fn enrolment(&self) -> &[Labelled] {
         &self.enrolment
+    }
+
+    /// The recordings of the [background](Self::background).
+    pub fn background_recordings(&self) -> &[Labelled] {
+        &self.background
     }
 
     /// The recordings that are to be recognised.

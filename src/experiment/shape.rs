@@ -1,6 +1,7 @@
 //! Choosing who is enrolled, and from what.
 
 use super::Experiment;
+use ecg_models::Labelled;
 use std::collections::{HashMap, HashSet};
 
 impl Experiment {
@@ -25,8 +26,14 @@ impl Experiment {
 
     /// Takes the probes of another experiment, such as the same one on other leads.
     #[must_use]
-    pub fn probes_of(self, other: Self) -> Self {
-        Self { probes: other.probes, ..self }
+    pub fn probes_of(mut self, other: Self) -> Self {
+        let renumbered = |probe: Labelled| match probe.row() {
+            Some(row) => probe.of_row(self.rows.len() + row),
+            None => probe,
+        };
+        self.probes = other.probes.into_iter().map(renumbered).collect();
+        self.rows.extend(other.rows);
+        self
     }
 
     /// Enrols only the people who have a probe.

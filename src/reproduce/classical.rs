@@ -1,6 +1,6 @@
 //! The experiments of the wavelet-pair, GA-BPNN and GMM-HMM papers.
 
-use super::{Finding, Sources, Study, Variant, nsrdb_people};
+use super::{Finding, Sources, Study, Variant, nsrdb_people, shuffled, wavelet_pair};
 use crate::{Error, Experiment, load_labelled};
 use ecg_dsp::ndarray::{Array1, Array2, ArrayView2};
 use ecg_eval::{Protocol, ScoreMatrix};
@@ -9,13 +9,8 @@ use ecg_io::{Dataset, DatasetKind};
 use ecg_models::ga_bpnn::{Feature, GaBpnn, Learner};
 use ecg_models::gmm_hmm::{Decision, GmmHmm, Lda};
 use ecg_models::pipeline::{FeatureMatrix, Learn, Pipeline, Scorer};
-use ecg_models::wavelet_pair::WaveletPair;
 use ecg_models::{Labelled, Method, ModelError, Trainable, Training};
-use rand::SeedableRng;
-use rand::seq::SliceRandom;
-use rand_chacha::ChaCha8Rng;
 
-const DRAWS: u64 = 5;
 /// What the GA-BPNN paper cites for RBP, from another paper and with no data set named.
 const CITED_RBP: f64 = 0.95791;
 /// The QT Database's excerpts of the ST Change Database.
@@ -26,8 +21,14 @@ pub(super) fn studies() -> Vec<Study> {
         Study::of_paper(
             "wavelet-pair-ecgiddb",
             DatasetKind::EcgId,
-            "five draws of 23 people, with the last record of 15 held out; the paper's data is private",
-            wavelet_pair,
+            "five seeds, each on 23 people with the last record of 15 held out; the paper's data is private",
+            wavelet_pair::on_ecg_id,
+        ),
+        Study::of_paper(
+            "wavelet-pair-heartprint",
+            DatasetKind::Heartprint,
+            "the same on fingers, with four to six recordings of sessions 1 and 2",
+            wavelet_pair::on_heartprint,
         ),
         Study::of_paper(
             "ga-bpnn-ptbdb",
@@ -63,45 +64,6 @@ pub(super) fn studies() -> Vec<Study> {
             gmm_hmm,
         ),
     ]
-}
-
-fn shuffled<T>(mut items: Vec<T>, seed: u64) -> Vec<T> {
-    items.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
-    items
-}
-
-fn wavelet_pair(
-    data: Dataset,
-    _: &Sources,
-    training: &Training,
-    variant: Variant,
-) -> Result<Vec<Finding>, Error> {
-    let recordings = load_labelled(&data)?;
-    let people: Vec<&[Labelled]> =
-        recordings.chunk_by(|a, b| a.person() == b.person()).filter(|own| own.len() > 1).collect();
-    let experiment = |group: &[&[Labelled]]| {
-        let (mut enrolment, mut probes) = (Vec::new(), Vec::new());
-        for (index, own) in group.iter().enumerate() {
-            let (enrolled, held_out) = own.split_at(own.len() - usize::from(index < 15));
-            enrolment.extend_from_slice(enrolled);
-            probes.extend_from_slice(held_out);
-        }
-        Experiment::new(enrolment, probes)
-    };
-    let (mut seen, mut unseen) = (0.0, 0.0);
-    for draw in 0..DRAWS {
-        let order = shuffled(people.clone(), draw);
-        let [known, new] = [0, 1].map(|group| experiment(order.chunks(23).nth(group).unwrap_or_default()));
-        let model = variant
-            .choose(WaveletPair::new(), WaveletPair::as_published())
-            .train(known.enrolment(), training)?;
-        seen += known.score(&model)?.rank(1) / DRAWS as f64;
-        unseen += new.score(&model.with_people(new.enrolment())?)?.rank(1) / DRAWS as f64;
-    }
-    Ok(vec![
-        Finding::new("mean rank-1", seen, Some(1.0)),
-        Finding::new("mean rank-1 on 23 people it never trained on", unseen, None),
-    ])
 }
 
 /// `paper` holds its figures for the hierarchy and for AC/DCT.

@@ -13,6 +13,7 @@ mod replays;
 mod shipped;
 mod takeover;
 mod times;
+mod wavelet_pair;
 mod wearings;
 
 // For the example that writes the shipped rules, and free to change.
@@ -22,6 +23,9 @@ pub use populations::write_decision_rules;
 use crate::Error;
 use ecg_io::{Dataset, DatasetKind, ReadOptions};
 use ecg_models::{ModelError, Recognizer, Training};
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 use std::time::Duration;
@@ -36,6 +40,11 @@ const NSRDB_IN_QTDB: [&str; 10] = [
 
 fn nsrdb_people(qtdb: Dataset) -> Dataset {
     qtdb.filter(|entry| NSRDB_IN_QTDB.contains(&entry.name()))
+}
+
+fn shuffled<T>(mut items: Vec<T>, seed: u64) -> Vec<T> {
+    items.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
+    items
 }
 
 /// Which settings of a paper's model a study runs.

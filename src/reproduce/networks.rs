@@ -15,10 +15,11 @@ const MCNN: [(DatasetKind, f64); 7] = [
     (DatasetKind::Nsrdb, MCNN_ON_NSRDB),
     (DatasetKind::Afdb, 0.939),
     (DatasetKind::Stdb, 0.903),
-    (DatasetKind::Vfdb, 0.866),
+    (DatasetKind::Vfdb, MCNN_ON_VFDB),
     (DatasetKind::Mitdb, 0.911),
 ];
 const MCNN_ON_NSRDB: f64 = 0.951;
+const MCNN_ON_VFDB: f64 = 0.866;
 
 pub(super) fn studies() -> Vec<Study> {
     let mut studies = vec![
@@ -46,6 +47,17 @@ pub(super) fn studies() -> Vec<Study> {
         ),
     ];
     studies.extend(mcnn_studies("qtdb-nsrdb", DatasetKind::Qtdb, MCNN_ON_NSRDB, nsrdb_people));
+    studies.push(Study::of_paper(
+        "mcnn-vfdb-input-scale",
+        DatasetKind::Vfdb,
+        "the paper's protocol, with the variant's input scaled the other way",
+        |data, _, training, variant| {
+            let experiment = Experiment::load(&data, &Protocol::heartid())?.training(training.clone());
+            let (ours, published) = (Mcnn::new().normalised(false), Mcnn::as_published().normalised(true));
+            let accuracy = experiment.run(&variant.choose(ours, published))?.rank(1);
+            Ok(vec![Finding::new("window accuracy", accuracy, Some(MCNN_ON_VFDB))])
+        },
+    ));
     for (kind, paper) in MCNN {
         studies.extend(mcnn_studies(kind.name(), kind, paper, |everyone| everyone));
     }

@@ -1,6 +1,6 @@
 use crate::commands::{
     adapt, audit, beats, correct, decide, encrypt, enroll, evaluate, export, fetch, gallery, plot, predict,
-    reproduce, train, watch,
+    reproduce, score, train, watch,
 };
 use crate::input::Input;
 use crate::keys::Keys;
@@ -85,13 +85,10 @@ pub enum Command {
     Migrate(adapt::Migrate),
     /// Download a data set from PhysioNet
     Fetch(fetch::Arguments),
-    /// Measure a model on a data set
-    Evaluate(evaluate::Arguments),
-    /// Measure any biometric's scores, from a CSV with the columns score,genuine and optionally probe,person
-    Score {
-        /// The table of scores
-        file: PathBuf,
-    },
+    /// Measure a model on a data set, or compare several
+    Evaluate(Box<evaluate::Arguments>),
+    /// Measure or compare any biometric's scores, from a CSV with the columns score,genuine and optionally probe,person
+    Score(score::Arguments),
     /// Draw a recording on ECG paper, with its beats, waves and template
     Plot(plot::Arguments),
     /// Train a model on a data set

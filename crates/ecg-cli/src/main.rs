@@ -3,6 +3,7 @@
 mod args;
 mod capture;
 mod commands;
+mod comparing;
 mod examine;
 mod excerpts;
 mod input;
@@ -60,7 +61,7 @@ fn run(arguments: Arguments, out: &Output) -> anyhow::Result<Status> {
         Command::Evaluate(arguments) => evaluate::run(&arguments, input, out),
         Command::Predict(arguments) => predict::run(&arguments, input, out),
         Command::Reproduce(arguments) => reproduce::run(&arguments, out),
-        Command::Score { file } => score::run(&file, out),
+        Command::Score(arguments) => score::run(&arguments, out),
         Command::Plot(arguments) => plot::run(&arguments, input, out),
         Command::Devices(arguments) => commands::devices::run(&arguments, out),
         Command::Train(arguments) => train::run(&arguments, input, out),

@@ -2,7 +2,7 @@
 
 use crate::output::note;
 use anyhow::{Result, bail};
-use ecg_biometrics::models::{Devices, ModelError, zoo, zoo_as_published};
+use ecg_biometrics::models::{Devices, ModelError, zoo_model};
 use ecg_biometrics::prelude::*;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::ops::ControlFlow;
@@ -90,34 +90,41 @@ pub fn warn_of_unusable_gpu(choice: Device, name: &str) {
     }
 }
 
-pub fn trainable(name: &str, as_published: bool) -> Result<Box<dyn Trainable>> {
-    let mut models = if as_published { zoo_as_published() } else { zoo() };
-    if let Some(index) = models.iter().position(|model| model.kind() == name) {
-        return Ok(models.swap_remove(index));
-    }
-    let names = Vec::from_iter(models.iter().map(|model| model.kind())).join(", ");
-    if as_published {
-        bail!("{name:?} has no published variant; --as-published is for {names}");
-    }
-    bail!("{name:?} is not a model; choose among embedding, template, {names}")
-}
-
 /// A shipped model by its name, or one from a file.
 pub fn recognizer(name: &str) -> Result<Recognizer, ModelError> {
     Recognizer::shipped(name).map_or_else(|| Recognizer::load(name), Ok)
 }
 
-/// Any model by its name, or a model file that enrols new people.
-pub fn method(name: Option<&str>, as_published: bool) -> Result<Box<dyn Method>> {
-    if as_published {
-        return Ok(Box::new(trainable(name.unwrap_or("embedding"), true)?));
+/// The shipped models and the five papers'.
+const ALL: [&str; 7] = ["embedding", "template", "ga-bpnn", "wavelet-pair", "gmm-hmm", "mcnn", "omsignal"];
+
+/// The models that some `--model` options name: each a file, a list with commas, or `all`.
+pub fn model_names(given: &[String]) -> Result<Vec<&str>> {
+    let listed = given.iter().flat_map(|own| {
+        if std::path::Path::new(own).is_file() { vec![&**own] } else { own.split(',').collect() }
+    });
+    let names =
+        Vec::from_iter(listed.flat_map(|name| if name == "all" { ALL.into() } else { vec![name.trim()] }));
+    // A comparison must not fail after its first models have run.
+    if let Some(name) =
+        names.iter().find(|name| names.len() > 1 && ALL.contains(name) && is_published_network(name))
+        && !cfg!(feature = "torch")
+    {
+        bail!("{name} needs libtorch; build with the feature `torch`, or name the other models");
     }
-    let Some(name) = name else { return Ok(Box::new(Recognizer::default())) };
-    match trainable(name, false) {
+    Ok(if names.is_empty() { vec![ALL[0]] } else { names })
+}
+
+/// Any model by its name, or a model file that enrols new people.
+pub fn method(name: &str, as_published: bool) -> Result<Box<dyn Method>> {
+    if as_published {
+        return Ok(Box::new(zoo_model(name, true)?));
+    }
+    match zoo_model(name, false) {
         Ok(model) => Ok(Box::new(model)),
         Err(_) if Recognizer::shipped(name).is_some() || std::path::Path::new(name).exists() => {
             Ok(Box::new(recognizer(name)?))
         }
-        Err(unknown) => Err(unknown),
+        Err(unknown) => Err(unknown.into()),
     }
 }

@@ -17,6 +17,9 @@ pub enum EvalError {
     /// The audit found these leaks, at least one.
     #[error("the test leaks, so its figures would be too good; remove the cause: {}", list(.0))]
     Leaks(Vec<crate::Leak>),
+    /// Results that are to be compared do not rest on the same people, as this one shows.
+    #[error("{0:?} is enrolled or probed in only some of the results; compare results of one split")]
+    OtherPeople(String),
     /// No protocol has this name.
     #[error(
         "no protocol is named {0:?}; use later-days, cross-record, time-disjoint, heartid, or A-to-B as in 1-to-3L"

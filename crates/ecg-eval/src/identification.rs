@@ -107,17 +107,27 @@ impl ScoreMatrix {
     /// # Ok::<(), ecg_eval::EvalError>(())
     /// ```
     pub fn interval(&self, draws: usize, seed: u64, figure: impl Fn(&Self) -> f64) -> (f64, f64) {
+        percentiles(self.on_draws(draws, seed, figure))
+    }
+
+    /// What `measure` makes of each draw. Matrices with the same probed people get the same draws from one seed.
+    pub(crate) fn on_draws<T>(&self, draws: usize, seed: u64, measure: impl Fn(&Self) -> T) -> Vec<T> {
         let mut by_person = BTreeMap::<&str, Vec<&Probe>>::new();
         self.probes.iter().for_each(|probe| by_person.entry(&probe.person).or_default().push(probe));
         let (people, mut random) =
             (Vec::from_iter(by_person.into_values()), rand_chacha::ChaCha8Rng::seed_from_u64(seed));
         let draw = |_| {
             let probes = (0..people.len()).flat_map(|_| &people[random.random_range(0..people.len())]);
-            figure(&self.with_probes(probes.map(|&probe| probe.clone())))
+            measure(&self.with_probes(probes.map(|&probe| probe.clone())))
         };
-        let mut figures: Vec<f64> = (0..draws).map(draw).filter(|figure| !figure.is_nan()).collect();
-        figures.sort_by(f64::total_cmp);
-        let tail = figures.len() / 40;
-        figures.get(tail).map_or((f64::NAN, f64::NAN), |&low| (low, figures[figures.len() - 1 - tail]))
+        (0..draws).map(draw).collect()
     }
+}
+
+/// The ends of the middle 95% of the figures that are not NaN.
+pub(crate) fn percentiles(mut figures: Vec<f64>) -> (f64, f64) {
+    figures.retain(|figure| !figure.is_nan());
+    figures.sort_by(f64::total_cmp);
+    let tail = figures.len() / 40;
+    figures.get(tail).map_or((f64::NAN, f64::NAN), |&low| (low, figures[figures.len() - 1 - tail]))
 }

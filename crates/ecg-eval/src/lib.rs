@@ -20,6 +20,7 @@
 //! ```
 
 mod audit;
+mod comparison;
 mod error;
 mod events;
 mod galleries;
@@ -32,6 +33,7 @@ mod summary;
 mod text;
 
 pub use audit::{Audit, Leak, Role};
+pub use comparison::{Compared, Comparison, Difference};
 pub use error::EvalError;
 pub use events::EventScore;
 pub use galleries::{GalleryFigures, Share};
@@ -39,9 +41,9 @@ pub use identification::Confusion;
 pub use matrix::ScoreMatrix;
 pub use protocol::{Item, Part, Protocol, Split};
 pub use report::Report;
-// For the plots and the command of `ecg-biometrics` alone, and free to change.
 pub use scores::{OperatingPoint, Scores};
 pub use summary::Estimate;
+// For the pages and the command of `ecg-biometrics` alone, and free to change.
 #[doc(hidden)]
 pub use text::{csv_cell, escape, is_steering, spelled_out};
 

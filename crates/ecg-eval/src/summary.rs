@@ -4,8 +4,8 @@ use crate::{EvalError, ScoreMatrix};
 /// A figure with its 95% interval from resampling people.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Estimate {
-    value: f64,
-    interval: (f64, f64),
+    pub(crate) value: f64,
+    pub(crate) interval: (f64, f64),
 }
 
 impl Estimate {
@@ -20,9 +20,14 @@ impl Estimate {
     }
 }
 
-/// As percentages: `91.3% (87.0-95.1)`.
+/// As percentages: `91.30% (87.0-95.1)`. With the flag `+`, as a difference in points: `+2.10 (-0.4 to +4.6)`.
 impl std::fmt::Display for Estimate {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if f.sign_plus() {
+            let [value, low, high] =
+                [self.value, self.interval.0, self.interval.1].map(|share| 100.0 * share);
+            return write!(f, "{value:+.2} ({low:+.1} to {high:+.1})");
+        }
         write!(
             f,
             "{:.2}% ({:.1}-{:.1})",
@@ -36,8 +41,11 @@ impl std::fmt::Display for Estimate {
 impl ScoreMatrix {
     /// A figure with its [`interval`](Self::interval), from 1,000 draws, or as few as 100 for a large matrix.
     pub fn estimate(&self, figure: impl Fn(&Self) -> f64) -> Estimate {
-        let draws = (25_000_000 / (self.probes.len() * self.people().len()).max(1)).clamp(100, 1000);
-        Estimate { value: figure(self), interval: self.interval(draws, 0, figure) }
+        Estimate { value: figure(self), interval: self.interval(self.usual_draws(), 0, figure) }
+    }
+
+    pub(crate) fn usual_draws(&self) -> usize {
+        (25_000_000 / (self.probes.len() * self.people().len()).max(1)).clamp(100, 1000)
     }
 
     /// The [equal error rate](crate::Scores::eer) over all pairs; NaN without both kinds of pair.
@@ -69,12 +77,20 @@ impl ScoreMatrix {
     /// Every pair as a row of `score,genuine,probe,person`; a refused one has no score. What a spreadsheet
     /// would run as a formula gets an apostrophe before it, and control characters are spelled out.
     pub fn to_csv(&self) -> String {
+        self.to_csv_naming(&[])
+    }
+
+    /// [`to_csv`](Self::to_csv) with these names for the first probes. For `ecg-biometrics` alone, and free to change.
+    #[doc(hidden)]
+    pub fn to_csv_naming(&self, probes: &[&str]) -> String {
         let (people, mut text) = (
             Vec::from_iter(self.people().iter().map(|name| csv_cell(name))),
             "score,genuine,probe,person\n".to_owned(),
         );
         for (index, probe) in self.probes.iter().enumerate() {
-            let name = csv_cell(&format!("{}#{index}", probe.person));
+            let name = csv_cell(
+                &probes.get(index).map_or_else(|| format!("{}#{index}", probe.person), |&name| name.into()),
+            );
             for (column, (score, person)) in probe.scores.iter().zip(&people).enumerate() {
                 let score = if score.is_nan() { String::new() } else { score.to_string() };
                 text += &format!("{score},{},{name},{person}\n", u8::from(probe.own == Some(column)));

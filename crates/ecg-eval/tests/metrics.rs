@@ -1,4 +1,4 @@
-//! Metrics against scikit-learn and pyeer (`python/metrics_reference.py`), and at their edges.
+//! Metrics against scikit-learn and pyeer (`peers/metrics_reference.py`), and at their edges.
 
 use approx::assert_abs_diff_eq;
 use ecg_eval::{EvalError, EventScore, Item, Protocol, Report, ScoreMatrix, Scores};

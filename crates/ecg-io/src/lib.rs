@@ -39,6 +39,7 @@ mod paths;
 mod reading;
 mod recording;
 mod selection;
+mod sheet;
 mod signature;
 mod simulator;
 mod sink;
@@ -63,7 +64,9 @@ pub use options::ReadOptions;
 pub use reading::read;
 pub use recording::{Format, Recording, Warning};
 pub use simulator::{SimulatedRecording, Simulation};
-// For `ecg_biometrics::load_scores` alone, and free to change.
+// For the tables of `ecg-biometrics` alone, and free to change.
+#[doc(hidden)]
+pub use sheet::read_sheet;
 #[doc(hidden)]
 pub use text::{ScoreRow, read_scores};
 

@@ -1,4 +1,4 @@
-//! EDF, BDF, NumPy and annotation files, against those that `python/io_reference.py` wrote with PyPI's libraries.
+//! EDF, BDF, NumPy and annotation files, against those that `peers/io_reference.py` wrote with PyPI's libraries.
 
 use approx::assert_abs_diff_eq;
 use ecg_io::wfdb::{Annotation, read_annotations, write_annotations};

@@ -1,4 +1,4 @@
-//! The further formats, against the files that `python/formats_reference.py` wrote with PyPI's libraries.
+//! The further formats, against the files that `peers/formats_reference.py` wrote with PyPI's libraries.
 #![cfg(feature = "formats")]
 
 use approx::assert_abs_diff_eq;

@@ -1,4 +1,4 @@
-//! Real files, against PyPI's readers (`python/io_reference.py`) and the data sets' published counts.
+//! Real files, against PyPI's readers (`peers/io_reference.py`) and the data sets' published counts.
 
 use ecg_io::{Dataset, DatasetKind, ReadError, ReadOptions, Warning, edf, wfdb};
 use std::collections::HashSet;

@@ -30,8 +30,7 @@ pub use device_check::{NetworkCheck, check_device};
 pub use ecg_recognition::{Caveat, Embedding, Encode, Population, Recognizer, Threshold};
 pub use models::{embedding, ga_bpnn, gmm_hmm, leads, mcnn, omsignal, template, wavelet_pair};
 pub use roster::{Decision, Roster};
-pub use zoo::zoo;
-pub use zoo::zoo_as_published;
+pub use zoo::{zoo, zoo_as_published, zoo_model};
 
 /// Keeps the README's example compiling.
 #[cfg(doctest)]

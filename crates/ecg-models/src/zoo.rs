@@ -30,6 +30,23 @@ pub fn zoo_as_published() -> Vec<Box<dyn Trainable>> {
     )
 }
 
+/// The model of this name in the [`zoo`], or in [`zoo_as_published`].
+///
+/// # Errors
+///
+/// If there is none. The error lists the names.
+pub fn zoo_model(name: &str, as_published: bool) -> Result<Box<dyn Trainable>, ModelError> {
+    let mut models = if as_published { zoo_as_published() } else { zoo() };
+    if let Some(index) = models.iter().position(|model| model.kind() == name) {
+        return Ok(models.swap_remove(index));
+    }
+    let names = Vec::from_iter(models.iter().map(|model| model.kind())).join(", ");
+    Err(match as_published {
+        true => ModelError::NoPublishedVariant(name.into(), names),
+        false => ModelError::UnknownModel(name.into(), format!("embedding, template, {names}")),
+    })
+}
+
 fn with_baselines(
     mcnn: Mcnn,
     omsignal: OmSignal,
@@ -69,7 +86,20 @@ impl Model {
     ///
     /// As [`Model::load`], or if the model needs the device and that cannot be used.
     pub fn load_on(path: impl AsRef<Path>, device: Device) -> Result<Self, ModelError> {
-        ModelFile::load(path.as_ref(), |file| match Variant::model_of(file.kind()) {
+        ModelFile::load(path.as_ref(), |file| Self::read(file, device))
+    }
+
+    /// [`Model::load_on`] from the bytes of a file.
+    ///
+    /// # Errors
+    ///
+    /// As [`Model::load_on`].
+    pub fn from_bytes(bytes: &[u8], device: Device) -> Result<Self, ModelError> {
+        Self::read(ModelFile::from_bytes(bytes)?, device)
+    }
+
+    fn read(file: ModelFile, device: Device) -> Result<Self, ModelError> {
+        match Variant::model_of(file.kind()) {
             mcnn::NAME => WindowModel::<Mcnn>::read(&file, device),
             omsignal::NAME => WindowModel::<OmSignal>::read(&file, device),
             wavelet_pair::NAME => wavelet_pair::read(&file),
@@ -77,6 +107,6 @@ impl Model {
             gmm_hmm::NAME => gmm_hmm::read(&file),
             gmm_hmm::lda::NAME => gmm_hmm::lda::read(&file),
             _ => Err(file.wrong_kind("one that was trained on the people it recognises")),
-        })
+        }
     }
 }

@@ -2,10 +2,11 @@
 
 use crate::input::{DatasetArguments, Input, People};
 use crate::output::{Output, Status, in_file, note, percent};
-use crate::training::{Options, trainable};
+use crate::training::Options;
 use anyhow::{Result, ensure};
 use ecg_biometrics::load_labelled;
 use ecg_biometrics::models::mcnn::{self, Mcnn};
+use ecg_biometrics::models::zoo_model;
 use ecg_biometrics::models::{embedding::Embedder, leads, template};
 use ecg_biometrics::prelude::*;
 use serde_json::json;
@@ -40,7 +41,7 @@ pub fn run(
     ensure!(!search || model == "mcnn", "--search is for mcnn only");
     ensure!(noise.is_empty() || model == "embedding", "--noise is for embedding only");
     if options.as_published {
-        trainable(model, true)?;
+        zoo_model(model, true)?;
     }
     let folder = output.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     ensure!(
@@ -70,7 +71,7 @@ pub fn run(
         let noise = noise.iter().map(|file| Ok(input.read(file)?.into_signal())).collect::<Result<_>>()?;
         Embedder::new().noise(noise).train(&load()?, &training)?.save(output)?;
     } else {
-        let (mut settings, recordings) = (trainable(model, options.as_published)?, load()?);
+        let (mut settings, recordings) = (zoo_model(model, options.as_published)?, load()?);
         if *search {
             let base = if options.as_published { Mcnn::as_published() } else { Mcnn::new() };
             let mut ranked = mcnn::search(&base.candidates(), &recordings, &training)?;

@@ -127,6 +127,7 @@ fn kills_during_learning_lose_nothing() {
 
 fn kill_during_enrolment((desk, signal): (Desk, Signal), options: &str) {
     let (mut acknowledged, mut kills) = (Vec::new(), 0);
+    let both = ["a.txt", "b.txt"].map(|file| ecg_biometrics::read(desk.path(file)).unwrap());
     let journal = desk.path("g.db-journal");
     for round in 0u64.. {
         let name = format!("p{round}");
@@ -150,7 +151,7 @@ fn kill_during_enrolment((desk, signal): (Desk, Signal), options: &str) {
             kills += 1;
             // A write clears the journal, so that the next round waits for a transaction of its own.
             let name = format!("after{round}");
-            open(&desk).unwrap().enroll_all(&name, &[&signal; 2]).unwrap();
+            open(&desk).unwrap().enroll_all(&name, &both).unwrap();
             acknowledged.push(name);
         }
         if kills == 200 {

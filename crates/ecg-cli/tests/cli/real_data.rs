@@ -65,8 +65,19 @@ fn the_classical_papers_hold_their_floors_and_are_not_run_twice() {
         let lines = desk.run_with(&format!("reproduce --json --only {only}"), &[data()]).json();
         lines.iter().map(|study| study["findings"][0]["ours"].as_f64().unwrap()).collect()
     };
-    assert!(first_figures("wavelet-pair")[0] >= 0.93 && first_figures("gmm-hmm")[0] <= 0.11);
+    assert!(first_figures("wavelet-pair-ecgiddb")[0] >= 0.93 && first_figures("gmm-hmm")[0] <= 0.11);
     assert!(matches!(first_figures("ga-bpnn")[..], [ptbdb, nsrdb] if ptbdb >= 0.976 && nsrdb == 1.0));
+    // Every classifier of that paper, of which RBP is the weakest. By chance one in ten would be right.
+    for (variant, floor) in [("", 0.55), ("--as-published", 0.8)] {
+        let study = desk
+            .run_with(&format!("reproduce --json --only ga-bpnn-nsrdb {variant}"), &[data()])
+            .json()
+            .remove(0);
+        assert!(
+            study["findings"].as_array().unwrap().iter().all(|own| own["ours"].as_f64() >= Some(floor)),
+            "{study}"
+        );
+    }
     assert!(!desk.run_with("reproduce --only ga-bpnn", &[data()]).stderr.contains("epoch"));
 }
 

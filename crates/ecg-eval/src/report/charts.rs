@@ -6,6 +6,9 @@ use crate::{GalleryFigures, ScoreMatrix, Scores, Share};
 
 const BLUE: &str = "#1f66b3";
 const ORANGE: &str = "#dd7a14";
+/// Of several curves in one chart, in turn. The first seven stay apart for the colour-blind.
+const COLOURS: [&str; 10] =
+    [BLUE, ORANGE, "#009e73", "#cc79a7", "#1c2430", "#56b4e9", "#c9b800", "#8b1a1a", "#7a4fc9", "#8a95a5"];
 const BINS: usize = 50;
 
 /// The normal quantile by Tukey's lambda approximation, which is exact enough to draw by.
@@ -13,28 +16,43 @@ fn probit(share: f64) -> f64 {
     4.91 * (share.powf(0.14) - (1.0 - share).powf(0.14))
 }
 
-pub(super) fn det(scores: &Scores) -> String {
+pub(super) fn colour(curve: usize) -> &'static str {
+    COLOURS[curve % COLOURS.len()]
+}
+
+pub(super) fn det(all: &[Scores]) -> String {
     let scale = |share: f64| (probit(share) - probit(0.0005)) / (probit(0.6) - probit(0.0005));
     let ticks = [0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 40.0]
         .map(|percent: f64| (scale(percent / 100.0), percent.to_string()));
     let mut plot = Plot::new(("false match rate, %", &ticks), ("false reject rate, %", &ticks));
     plot.line([(0.0, 0.0), (1.0, 1.0)].into_iter(), "#ccd3dc");
-    plot.line(scores.curve().map(|point| (scale(point.fmr()), scale(point.frr()))), BLUE);
+    for (index, scores) in all.iter().enumerate() {
+        plot.line(scores.curve().map(|point| (scale(point.fmr()), scale(point.frr()))), colour(index));
+    }
     plot.finish()
 }
 
-pub(super) fn cmc(curve: &[f64]) -> String {
-    let shown = &curve[..curve.len().min(20)];
-    let floor = ((shown[0] * 10.0).floor() / 10.0).min(0.9);
-    let x = |index: usize| index as f64 / (shown.len().max(2) - 1) as f64;
-    let ranks: Vec<_> = (0..shown.len())
-        .filter(|i| shown.len() < 10 || *i == 0 || i % 5 == 4)
+/// The curves are of one length.
+pub(super) fn cmc(curves: &[Vec<f64>]) -> String {
+    let shown = curves.first().map_or(0, Vec::len).min(20);
+    let floor = curves
+        .iter()
+        .filter_map(|curve| curve.first())
+        .fold(0.9, |floor, rank1| ((rank1 * 10.0).floor() / 10.0).min(floor));
+    let x = |index: usize| index as f64 / (shown.max(2) - 1) as f64;
+    let ranks: Vec<_> = (0..shown)
+        .filter(|i| shown < 10 || *i == 0 || i % 5 == 4)
         .map(|i| (x(i), (i + 1).to_string()))
         .collect();
     let shares =
         [0.0, 0.2, 0.4, 0.6, 0.8, 1.0].map(|at| (at, format!("{:.0}", 100.0 * (floor + at * (1.0 - floor)))));
     let mut plot = Plot::new(("rank", &ranks), ("probes found, %", &shares));
-    plot.line(shown.iter().enumerate().map(|(i, share)| (x(i), (share - floor) / (1.0 - floor))), BLUE);
+    for (index, curve) in curves.iter().enumerate() {
+        plot.line(
+            curve.iter().take(shown).enumerate().map(|(i, share)| (x(i), (share - floor) / (1.0 - floor))),
+            colour(index),
+        );
+    }
     plot.finish()
 }
 

@@ -4,7 +4,7 @@ mod charts;
 mod plot;
 
 use crate::text::escape;
-use crate::{EvalError, GalleryFigures, ScoreMatrix};
+use crate::{Comparison, EvalError, GalleryFigures, ScoreMatrix};
 
 const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;color:#1c2430;max-width:62rem;margin:2rem auto;padding:0 1rem}\
     h2{border-bottom:1px solid #ccd3dc;margin-top:2.5rem}h3{margin:1.2rem 0 .3rem;font-size:1rem}\
@@ -79,13 +79,48 @@ impl Report {
         let panels = [
             ("Settings", table(settings.iter().cloned())),
             ("Figures, with 95% intervals from resampling people", table(figures)),
-            ("Detection error trade-off", charts::det(&scores)),
-            ("Cumulative match", charts::cmc(&matrix.cmc())),
+            ("Detection error trade-off", charts::det(std::slice::from_ref(&scores))),
+            ("Cumulative match", charts::cmc(&[matrix.cmc()])),
             ("Scores: impostor (orange) and genuine (blue)", charts::distributions(&scores)),
             ("Confusion: who was probed (rows) and named (columns)", charts::confusion(matrix)),
             ("The people recognised least", worst(matrix)),
         ];
         self.add_section(heading, warning, &panels);
+        Ok(())
+    }
+
+    /// Adds several methods side by side: their figures, all their curves in one chart each, and every difference.
+    ///
+    /// # Errors
+    ///
+    /// As for [`add`](Self::add).
+    pub fn add_comparison(&mut self, heading: &str, comparison: &Comparison) -> Result<(), EvalError> {
+        let methods = comparison.methods();
+        let scores = methods.iter().map(|own| own.matrix().scores()).collect::<Result<Vec<_>, _>>()?;
+        let mut figures = String::from("<table><tr><th>method</th><th>rank-1</th><th>EER</th></tr>");
+        for (index, own) in methods.iter().enumerate() {
+            let (colour, name, rank1, eer) =
+                (charts::colour(index), escape(own.name()), own.rank1(), own.eer());
+            figures += &format!(
+                "<tr><td><b style=\"color:{colour}\">&#9632;</b> {name}</td><td>{rank1}</td><td>{eer}</td></tr>"
+            );
+        }
+        let mut differences =
+            String::from("<table><tr><th>method</th><th>less</th><th>rank-1</th><th>EER</th></tr>");
+        for own in comparison.differences() {
+            let ([name, other], rank1, eer) = (own.names().map(escape), own.rank1(), own.eer());
+            differences +=
+                &format!("<tr><td>{name}</td><td>{other}</td><td>{rank1:+}</td><td>{eer:+}</td></tr>");
+        }
+        let panels = [
+            ("Detection error trade-off", charts::det(&scores)),
+            ("Cumulative match", charts::cmc(&Vec::from_iter(methods.iter().map(|own| own.matrix().cmc())))),
+            ("Figures, with 95% intervals from resampling people", figures + "</table>"),
+        ];
+        self.add_section(heading, None, &panels);
+        self.sections += &format!(
+            "<h3>Differences in points, with 95% intervals from drawing the same people for both</h3>{differences}</table>\n"
+        );
         Ok(())
     }
 

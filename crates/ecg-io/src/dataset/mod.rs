@@ -32,6 +32,7 @@ const NOISE_RECORDS: [&str; 3] = ["bw", "em", "ma"];
 #[derive(Debug, Clone)]
 pub struct Dataset {
     kind: DatasetKind,
+    folder: PathBuf,
     entries: Vec<Entry>,
     noise: Vec<Entry>,
 }
@@ -58,19 +59,24 @@ impl Dataset {
         options: &ReadOptions,
     ) -> Result<Self, ReadError> {
         let named = folder.as_ref().join(kind.name());
-        let folder = if kind != DatasetKind::Folder && named.is_dir() { &named } else { folder.as_ref() };
-        let mut all = layout::list(kind, folder, options)?;
+        let given = if kind != DatasetKind::Folder && named.is_dir() { &named } else { folder.as_ref() };
+        let (mut all, mut folder) = (layout::list(kind, given, options)?, given.to_owned());
         if all.is_empty()
-            && let Some(version) = newest_version(folder)
+            && let Some(version) = newest_version(given)
         {
-            all = layout::list(kind, &version, options)?;
+            (all, folder) = (layout::list(kind, &version, options)?, version);
         }
         if all.is_empty() {
-            return Err(ReadErrorKind::Layout(kind.layout()).at(folder));
+            return Err(ReadErrorKind::Layout(kind.layout()).at(given));
         }
         let is_noise = |entry: &Entry| kind == DatasetKind::Nstdb && NOISE_RECORDS.contains(&entry.name());
         let (noise, entries) = all.into_iter().partition(is_noise);
-        Ok(Self { kind, entries, noise })
+        Ok(Self { kind, folder, entries, noise })
+    }
+
+    /// The folder that its files lie in or below.
+    pub fn folder(&self) -> &Path {
+        &self.folder
     }
 
     /// The same data set with only the recordings that `keep` accepts.
@@ -98,7 +104,7 @@ impl Dataset {
     /// The records that hold noise and nobody's heart, in place of the recordings: `bw`, `em` and `ma` of `nstdb`.
     #[must_use]
     pub fn into_noise(self) -> Self {
-        Self { kind: self.kind, entries: self.noise, noise: Vec::new() }
+        Self { entries: self.noise, noise: Vec::new(), ..self }
     }
 }
 

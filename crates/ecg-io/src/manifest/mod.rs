@@ -1,13 +1,11 @@
 //! A list of recordings' files, with whose each is.
 
 mod dates;
-mod sheet;
 
 pub use dates::DateOrder;
 
 use crate::encoding::excerpt;
-use crate::error::At;
-use crate::{Date, ReadError};
+use crate::{Date, ReadError, sheet};
 use dates::Reading;
 use std::path::{Path, PathBuf};
 
@@ -164,9 +162,11 @@ impl ManifestOptions {
         let headings =
             [(&self.file_column, "file"), (&self.person_column, "person"), (&self.date_column, "date")];
         let required = 2 + usize::from(self.date_column.is_some());
-        let rows =
-            sheet::read(path, headings.map(|(given, usual)| given.as_deref().unwrap_or(usual)), required)
-                .at(path)?;
+        let rows = sheet::read_sheet(
+            path,
+            headings.map(|(given, usual)| given.as_deref().unwrap_or(usual)),
+            required,
+        )?;
         let dates =
             rows.iter().filter_map(|(_, cells)| cells.as_ref().ok()).map(|[.., date]| Reading::of(date));
         let (order, folder) =

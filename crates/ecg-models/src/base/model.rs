@@ -131,8 +131,20 @@ impl Model {
     ///
     /// [`ModelError::NoFileFormat`] for any other model; or if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ModelError> {
-        let paper = self.paper.as_ref().ok_or_else(|| ModelError::NoFileFormat(self.kind.clone()))?;
-        paper.to_file().save(path.as_ref())
+        self.to_file()?.save(path.as_ref())
+    }
+
+    /// The bytes that [`save`](Self::save) writes.
+    ///
+    /// # Errors
+    ///
+    /// [`ModelError::NoFileFormat`] unless it is one of the papers' models.
+    pub fn to_bytes(&self) -> Result<Vec<u8>, ModelError> {
+        self.to_file()?.to_bytes()
+    }
+
+    fn to_file(&self) -> Result<ModelFile, ModelError> {
+        Ok(self.paper.as_ref().ok_or_else(|| ModelError::NoFileFormat(self.kind.clone()))?.to_file())
     }
 }
 

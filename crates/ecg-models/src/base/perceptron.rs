@@ -14,6 +14,8 @@ pub(crate) enum Unit {
     Tanh,
     /// From 0 to 1.
     Sigmoid,
+    /// As `Tanh`, but the last layer gives its sums as they are.
+    TanhThenLinear,
 }
 
 /// Lambert's continued fraction, which vectorises where the library's `tanh` does not. Off by under 1e-5.
@@ -29,13 +31,13 @@ impl Unit {
     fn activate<T: Sample>(self, sums: &mut Array2<T>) {
         let half = T::of(0.5);
         match self {
-            Self::Tanh => sums.mapv_inplace(tanh),
+            Self::Tanh | Self::TanhThenLinear => sums.mapv_inplace(tanh),
             Self::Sigmoid => sums.mapv_inplace(|x| half + half * tanh(half * x)),
         }
     }
 
     fn slope<T: Sample>(self, output: T) -> T {
-        (T::one() - output) * if self == Self::Tanh { T::one() + output } else { output }
+        (T::one() - output) * if self == Self::Sigmoid { output } else { T::one() + output }
     }
 }
 
@@ -70,6 +72,10 @@ impl<T: Sample + LinalgScalar> Perceptron<T> {
         Self { layers: sizes.windows(2).map(layer).collect(), unit }
     }
 
+    fn is_linear(&self, layer: usize) -> bool {
+        self.unit == Unit::TanhThenLinear && layer + 1 == self.layers.len()
+    }
+
     /// The outputs of every layer.
     pub fn activations(&self, inputs: Inputs<T>) -> Vec<Array2<T>> {
         let mut outputs: Vec<Array2<T>> = Vec::new();
@@ -90,7 +96,9 @@ impl<T: Sample + LinalgScalar> Perceptron<T> {
                 }
             };
             sums += &biases;
-            self.unit.activate(&mut sums);
+            if !self.is_linear(outputs.len()) {
+                self.unit.activate(&mut sums);
+            }
             outputs.push(sums);
         }
         outputs
@@ -113,7 +121,9 @@ impl<T: Sample + LinalgScalar> Perceptron<T> {
         let mut gradient: Vec<Array2<T>> =
             self.layers.iter().map(|layer| Array2::zeros(layer.dim())).collect();
         for (index, gradient) in gradient.iter_mut().enumerate().rev() {
-            blame.zip_mut_with(&outputs[index], |blame, &output| *blame *= self.unit.slope(output));
+            if !self.is_linear(index) {
+                blame.zip_mut_with(&outputs[index], |blame, &output| *blame *= self.unit.slope(output));
+            }
             gradient.slice_mut(s![-1, ..]).assign(&blame.sum_axis(Axis(0)));
             let mut weights = gradient.slice_mut(s![..-1, ..]);
             match (index, inputs) {
@@ -221,6 +231,7 @@ mod tests {
         let (cycles, rows, pairs) = (noise((3, 256)), noise((4, 9)), [[0, 1], [1, 0], [2, 2], [0, 2]]);
         for (sizes, unit, inputs, targets) in [
             (&[512, 64, 128, 1][..], Unit::Tanh, Inputs::Pairs(cycles.view(), &pairs), noise((4, 1))),
+            (&[9, 5, 3], Unit::TanhThenLinear, Inputs::Rows(rows.view()), noise((4, 3))),
             (&[9, 5, 3], Unit::Sigmoid, Inputs::Rows(rows.view()), noise((4, 3))),
         ] {
             let mut network =

@@ -1,4 +1,4 @@
-//! Against scikit-learn and hmmlearn (`python/mixture_reference.py`), and on degenerate data.
+//! Against scikit-learn and hmmlearn (`peers/mixture_reference.py`), and on degenerate data.
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use ecg_models::gmm_hmm::{Criterion, Em, Gmm, Hmm};

@@ -24,11 +24,26 @@ fn small(settings: Box<dyn Trainable>) -> Box<dyn Trainable> {
     }
 }
 
+/// RBP counts each rise and fall as recorded, and a simulated person's are mostly of white noise. So each gets a ripple of
+/// their own. The command's tests hold RBP to a floor on real people.
+fn with_own_ripple(person: u64, take: u64) -> Signal {
+    let (signal, radians_a_sample) = (record(person, take), 0.6 * (person + 1) as f64);
+    let rippled =
+        (0..).zip(signal.samples()).map(|(i, x)| x + 0.02 * (f64::from(i) * radians_a_sample).sin());
+    Signal::new(Vec::from_iter(rippled), signal.rate()).unwrap()
+}
+
 #[test]
 fn each_names_its_people_and_its_file_cannot_pass_for_the_default() {
     let file = tempfile::NamedTempFile::new().unwrap().into_temp_path();
     for settings in zoo_as_published().into_iter().map(small) {
-        let model = match settings.train(&three_people(), &Training::new().epochs(8)) {
+        let recording = |person: u64, take| match settings.kind() {
+            "rbp" => with_own_ripple(person, take),
+            _ => record(person, take),
+        };
+        let people =
+            Vec::from_iter((0..3).map(|person| Labelled::new(person.to_string(), recording(person, 0))));
+        let model = match settings.train(&people, &Training::new().epochs(8)) {
             Err(ModelError::NeedsTorch(_)) if !cfg!(feature = "torch") => continue,
             model => model.unwrap(),
         };
@@ -38,10 +53,9 @@ fn each_names_its_people_and_its_file_cannot_pass_for_the_default() {
         let loaded = Model::load(&file).unwrap();
         assert_eq!(loaded.kind(), settings.kind());
         for person in 0..3 {
-            let scores = model.scores(&record(person, 1)).unwrap();
-            // Unfiltered, the rises and falls of a simulated person are mostly those of the added noise.
-            assert!(argmax(&scores) == Some(person as usize) || model.kind() == "rbp", "{model:?}");
-            assert_eq!(loaded.scores(&record(person, 1)).unwrap(), scores, "{model:?}");
+            let scores = model.scores(&recording(person, 1)).unwrap();
+            assert_eq!(argmax(&scores), Some(person as usize), "{model:?}");
+            assert_eq!(loaded.scores(&recording(person, 1)).unwrap(), scores, "{model:?}");
         }
     }
 }

@@ -62,6 +62,12 @@ pub enum ModelError {
         "comparing named leads or heights needs the feature `leads` of ecg-recognition; or give one `Signal`"
     )]
     NeedsLeads,
+    /// No model has the first name. The second text lists those that exist.
+    #[error("{0:?} is not a model; choose among {1}")]
+    UnknownModel(String, String),
+    /// The model of the first name has no paper. The second text lists those that have.
+    #[error("{0:?} has no published variant; choose among {1}")]
+    NoPublishedVariant(String, String),
     /// No device has this name.
     #[error("no device is named {0:?}; use auto, cpu, cuda or cuda:N")]
     UnknownDevice(String),

@@ -7,10 +7,18 @@ use rayon::prelude::*;
 use std::collections::HashMap;
 
 /// A recording of a known person.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct Labelled {
     person: String,
     recorded: Recorded,
+    row: Option<usize>,
+}
+
+/// The same recording of the same person is equal wherever it came from.
+impl PartialEq for Labelled {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.person, &self.recorded) == (&other.person, &other.recorded)
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -22,7 +30,7 @@ enum Recorded {
 impl Labelled {
     /// Joins a recording to its person's name.
     pub fn new(person: impl Into<String>, signal: Signal) -> Self {
-        Self { person: person.into(), recorded: Recorded::Signal(signal) }
+        Self { person: person.into(), recorded: Recorded::Signal(signal), row: None }
     }
 
     /// [`new`](Self::new) for a recording of either precision, such as a sensor's `f32`.
@@ -32,7 +40,20 @@ impl Labelled {
 
     /// Joins a recording of several leads to its person's name. The papers' models use the first lead alone.
     pub fn with_leads(person: impl Into<String>, leads: Leads) -> Self {
-        Self { person: person.into(), recorded: Recorded::Leads(leads) }
+        Self { person: person.into(), recorded: Recorded::Leads(leads), row: None }
+    }
+
+    /// Notes the row of a split that it was read for. For `ecg-biometrics` alone, and free to change.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn of_row(self, row: usize) -> Self {
+        Self { row: Some(row), ..self }
+    }
+
+    /// What [`of_row`](Self::of_row) noted.
+    #[doc(hidden)]
+    pub fn row(&self) -> Option<usize> {
+        self.row
     }
 
     /// Who was recorded.

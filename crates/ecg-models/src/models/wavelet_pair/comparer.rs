@@ -2,6 +2,7 @@
 
 use super::pairs::Cycles;
 use super::params::WaveletPair;
+use super::toolbox::RangeScaling;
 use super::{conjugate, start};
 use crate::base::ModelFile;
 use crate::base::error::{check_intact, check_owners};
@@ -11,6 +12,8 @@ use crate::base::{ModelError, Scorer, Training, Variant};
 use ndarray::{Array2, ArrayView2, Axis};
 
 const LAYERS: usize = 3;
+/// A file has a tensor of this name if the last layer is linear.
+const LINEAR_OUTPUT: &str = "network.linear_output";
 
 pub(super) struct Comparer {
     centring: Centring,
@@ -28,11 +31,20 @@ impl Comparer {
         let pairs = settings.pair_counts().map(|count| cycles.draw(count, settings.variant, &mut random));
         let centring = Centring::of_variant(settings.variant, cycles.rows.view());
         let rows = centring.apply(&cycles.rows);
-        let start = match settings.variant {
-            Variant::Ours => start::comparing_network(rows.view(), &pairs[0], &mut random)?,
-            Variant::Published => start::random_network(rows.ncols(), &mut random),
+        let network = match settings.variant {
+            Variant::Ours => {
+                let start = start::comparing_network(rows.view(), &pairs[0], &mut random)?;
+                conjugate::train(settings, &start, rows.view(), &pairs, training)?
+            }
+            Variant::Published => {
+                let scaling = RangeScaling::of(rows.view());
+                let start = scaling.starting_network(start::UNITS, &mut random);
+                let mut network =
+                    conjugate::train(settings, &start, scaling.apply(&rows).view(), &pairs, training)?;
+                scaling.fold_into(&mut network);
+                network
+            }
         };
-        let network = conjugate::train(settings, &start, rows.view(), &pairs, training)?;
         Ok(Self { centring, network, cycles: rows, owners: cycles.owners() })
     }
 
@@ -46,6 +58,9 @@ impl Comparer {
         self.centring.write("network", file);
         self.network.write("network", file);
         file.put("cycles", self.cycles.view());
+        if self.network.unit == Unit::TanhThenLinear {
+            file.put(LINEAR_OUTPUT, ndarray::aview1(&[1.0f32]));
+        }
     }
 
     pub fn read(
@@ -57,7 +72,8 @@ impl Comparer {
         let cycles: Array2<f32> = file.get("cycles")?;
         check_owners(&owners, people)?;
         check_intact(cycles.dim() == (owners.len(), width), "the cycles")?;
-        let network = Perceptron::read("network", file, Unit::Tanh, [2 * width, LAYERS, 1])?;
+        let unit = if file.has(LINEAR_OUTPUT) { Unit::TanhThenLinear } else { Unit::Tanh };
+        let network = Perceptron::read("network", file, unit, [2 * width, LAYERS, 1])?;
         Ok(Self { centring: Centring::read("network", file, width)?, network, cycles, owners })
     }
 }

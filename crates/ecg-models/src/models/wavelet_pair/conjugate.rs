@@ -12,8 +12,7 @@ use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 use std::cell::RefCell;
 
-/// Iterations between restarts, which Fletcher-Reeves needs to escape its tiny steps. One epoch.
-const ITERATIONS: u64 = 20;
+const EPOCHS: usize = 3;
 /// Pairs that one thread works on at a time.
 const SHARE: usize = 2048;
 
@@ -82,14 +81,14 @@ impl Gradient for &Objective<'_> {
     }
 }
 
-fn descend(objective: &Objective, start: Point) -> Result<Option<Point>, Error> {
+fn descend(objective: &Objective, start: Point, iterations: u64) -> Result<Option<Point>, Error> {
     // A curvature condition under one half keeps each Fletcher-Reeves direction downhill.
     let mut search = MoreThuenteLineSearch::new().with_c(1e-4, 0.4)?;
     // A full step would leap to where every unit is saturated and the slope is zero.
     LineSearch::<Point, f64>::initial_step_length(&mut search, 0.02)?;
     let solver = NonlinearConjugateGradient::new(search, FletcherReeves::new());
     let run =
-        Executor::new(objective, solver).configure(|state| state.param(start).max_iters(ITERATIONS)).run()?;
+        Executor::new(objective, solver).configure(|state| state.param(start).max_iters(iterations)).run()?;
     Ok(run.state.get_best_param().cloned())
 }
 
@@ -104,15 +103,16 @@ pub(super) fn train(
     let (targets, last) = (pairs.targets(), RefCell::default());
     let objective = Objective { shape: start, cycles, pairs: &pairs.indices, targets, last };
     let (held_out, held_out_targets) = (Inputs::Pairs(cycles, &validation.indices), validation.targets());
-    let epochs = training.epochs_or(settings.epochs())?;
+    let epochs = training.epochs_or(EPOCHS)?;
     let mut point: Point = flatten(&start.layers).collect();
     let (mut best, mut lowest_error, mut best_epoch) = (None, f64::INFINITY, 0);
     for epoch in 1..=epochs {
         // The line search fails once rounding hides the slope, which is where the descent ends.
-        point = descend(&objective, point.clone()).ok().flatten().unwrap_or_else(|| {
-            let (last, cost, _) = objective.last.borrow().clone();
-            if cost < objective.visit(&point).1 { last } else { point }
-        });
+        point =
+            descend(&objective, point.clone(), settings.iterations()).ok().flatten().unwrap_or_else(|| {
+                let (last, cost, _) = objective.last.borrow().clone();
+                if cost < objective.visit(&point).1 { last } else { point }
+            });
         let (network, loss) = (with_weights(start, &point), objective.visit(&point).1);
         let agreements = network.outputs(held_out) * &held_out_targets;
         let right = agreements.iter().filter(|&&product| product > 0.0).count();

@@ -21,7 +21,7 @@
 //! - Denoising is a 0.8-45 Hz band-pass and `sym8` shrinkage above about 30 Hz.
 //! - A cycle reaches from before P to after T, and only its T wave is stretched with the heart rate.
 //! - The averaged groups are spread over the recording, and overlap if it has fewer than 40 beats.
-//! - Inputs are centred and scaled by one common factor.
+//! - Inputs are centred and scaled by one common factor, not each to its range, and the output is a tanh.
 //! - The first layer starts as a comparison of the two cycles, and not at random. From random weights the
 //!   network memorises its people instead.
 //! - It trains on more pairs, and a person with one recording gives pairs from within it.
@@ -32,6 +32,7 @@ mod conjugate;
 mod pairs;
 mod params;
 mod start;
+mod toolbox;
 
 pub use params::WaveletPair;
 

@@ -24,8 +24,9 @@ impl WaveletPair {
         Self::default()
     }
 
-    /// The model as its paper describes it: whole cycles in groups that do not overlap, inputs as they are, random
-    /// starting weights, 3,782 pairs of which 60% are trained on, and no test that a recording is a heartbeat.
+    /// The model as its paper describes it: whole cycles in groups that do not overlap, 3,782 pairs of which 60% are
+    /// trained on, and no test that a recording is a heartbeat. Scaling, starting weights and the output are as MATLAB's
+    /// toolbox, which the paper names, has them by default.
     pub fn as_published() -> Self {
         Self { pairs: 3782, variant: Variant::Published, ..Self::default() }
     }
@@ -55,9 +56,10 @@ impl WaveletPair {
         [self.pairs * training_fifths / 5, self.pairs / 5]
     }
 
-    /// The most epochs. From random weights the network has much further to go.
-    pub(super) fn epochs(&self) -> usize {
-        if self.variant.is_published() { 25 } else { 3 }
+    /// The iterations between restarts, which are one epoch. The toolbox hardly ever restarts, and from random weights the
+    /// network has much further to go.
+    pub(super) fn iterations(&self) -> u64 {
+        if self.variant.is_published() { 200 } else { 20 }
     }
 
     /// The mean error of a pair at which training stops.

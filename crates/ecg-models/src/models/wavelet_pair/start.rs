@@ -10,9 +10,12 @@ const SHRINKAGE: f64 = 1.0;
 /// The weight of a difference that is usual within one person.
 const GAIN: f32 = 0.25;
 
-/// The paper's layers of 64, 128 and 1 units, with random weights, for two cycles of `width` features.
+/// The units of the paper's layers.
+pub(super) const UNITS: [usize; 3] = [64, 128, 1];
+
+/// Those layers with random weights, for two cycles of `width` features.
 pub(super) fn random_network(width: usize, random: &mut impl rand::Rng) -> Perceptron {
-    Perceptron::random(&[2 * width, 64, 128, 1], Unit::Tanh, random)
+    Perceptron::random(&[&[2 * width][..], &UNITS].concat(), Unit::Tanh, random)
 }
 
 /// A network that already measures a distance.

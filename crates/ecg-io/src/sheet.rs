@@ -1,9 +1,10 @@
 //! A table of texts under named headings, as spreadsheets save it.
 
-use crate::ReadErrorKind;
 use crate::encoding::{Records, decode, excerpt};
+use crate::error::At;
 use crate::signature::{HEAD_BYTES, Signature};
 use crate::source::read_limited;
+use crate::{ReadError, ReadErrorKind};
 use std::path::Path;
 
 const MAX_BYTES: u64 = 1 << 30;
@@ -12,11 +13,23 @@ const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 const MAX_LINES_ABOVE: usize = 100;
 
 /// A row's line, and its cells under the wanted headings or what is wrong with it.
-pub(crate) type Row<const N: usize> = (usize, Result<[String; N], String>);
+pub type Row<const N: usize> = (usize, Result<[String; N], String>);
 
 /// The rows that are not blank, cut to the `wanted` columns, of which the first so many are `required`. A column that
 /// is missing has empty cells.
-pub(crate) fn read<const N: usize>(
+///
+/// # Errors
+///
+/// If the file cannot be read, is no table, lacks a required column or has one twice.
+pub fn read_sheet<const N: usize>(
+    path: &Path,
+    wanted: [&str; N],
+    required: usize,
+) -> Result<Vec<Row<N>>, ReadError> {
+    rows(path, wanted, required).at(path)
+}
+
+fn rows<const N: usize>(
     path: &Path,
     wanted: [&str; N],
     required: usize,
