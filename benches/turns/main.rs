@@ -1,4 +1,4 @@
-//! Runs one benchmark at a time on request, so that `python/bench_turns.py` can alternate it with its peer.
+//! Runs one benchmark at a time on request, so that `peers/bench_turns.py` can alternate it with its peer.
 //!
 //! Each line of input is a benchmark's name, and the answer is a line with its seconds. With a tab and a path after the
 //! name, its output is also written there, as `f64`.

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from bench_archives import report_audits, report_manifest
-from bench_case import RECORD
+from bench_case import OUTPUT, RECORD
 from bench_commands import COLUMN, report_column, report_commands, report_million, report_start
 from bench_kernels import report_kernels
 from bench_turns import PLAIN, Side, Turns, all_in_turn, check, heading, in_turn
@@ -68,8 +68,16 @@ def report_build() -> None:
 
 def race_the_fastest() -> None:
     # These are large, so only this part installs them.
-    subprocess.run([sys.executable, "-m", "pip", "install", "-qr", ROOT / "python/requirements-fastest.txt"], check=True)
+    subprocess.run([sys.executable, "-m", "pip", "install", "-qr", ROOT / "peers/requirements-fastest.txt"], check=True)
     importlib.import_module("bench_fastest").report_fastest(turns())
+
+
+def report_package() -> None:
+    build = ["build", "--release", "--locked", "--quiet", f"--target-dir={OUR_TARGET}", f"--out={OUTPUT}"]
+    subprocess.run([Path(sys.executable).with_name("maturin"), *build], cwd=ROOT / "bindings/python", check=True)
+    shutil.unpack_archive(next(OUTPUT.glob("*.whl")), OUTPUT / "package", "zip")
+    sys.path.append(str(OUTPUT / "package"))
+    importlib.import_module("bench_package").report_package(turns())
 
 
 def on_one_core_and_two(work: str, windows: int) -> tuple[Side, Side]:
@@ -105,6 +113,7 @@ def main(pattern: str) -> None:
         "build": report_build,
         "kernels": lambda: report_kernels(turns()),
         "fastest": race_the_fastest,
+        "package": report_package,
         "column": lambda: report_column(turns(), ours()),
         "commands": lambda: report_commands(ours()),
         "start": lambda: report_start(ours(), released("cf8e757")),

@@ -1,4 +1,4 @@
-"""Usage: python3 python/merge_rustdoc.py CRATE.json... > MERGED.json
+"""Usage: python3 peers/merge_rustdoc.py CRATE.json... > MERGED.json
 
 Joins rustdoc's JSON of several crates into that of one, in which each is a public module.
 

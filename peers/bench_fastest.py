@@ -5,7 +5,7 @@ import platform
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import bottleneck
 import ducc0
@@ -20,7 +20,7 @@ from bench_case import RECORD, Case, close
 from bench_kernels import compare
 from bench_turns import Turns, heading
 
-Array = NDArray[Any]
+Array: TypeAlias = NDArray[Any]
 # IPP's numbers for its types.
 IPP_32F, IPP_64F = 13, 19
 MEDIAN = 361
@@ -93,11 +93,11 @@ def ipp_resample(ipp: Ipp, x: Array) -> Case:
 
 def ipp_wavelets(ipp: Ipp, x: Array) -> Case:
     """IPP has them in single precision only."""
-    low, high = (np.float32(taps) for taps in pywt.Wavelet("db6").filter_bank[:2])
+    low, high = (np.array(taps, np.float32) for taps in pywt.Wavelet("db6").filter_bank[:2])
     calls, details, samples = [], [], x.astype(np.float32)
     for _ in range(8):
         (state,) = ipp.memory("WTFwdGetSize", IPP_32F, len(low), -1, len(high), -1)
-        approximation, detail = np.empty((2, len(samples) // 2), np.float32)
+        approximation, detail = (np.empty(len(samples) // 2, np.float32) for _ in range(2))
         calls.append(ipp.bound("WTFwdInit_32f", state, low, len(low), -1, high, len(high), -1))
         calls.append(ipp.bound("WTFwd_32f", samples, approximation, detail, len(detail), state))
         samples = approximation
