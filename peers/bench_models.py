@@ -112,7 +112,7 @@ def step_case(name: str, batch: int) -> Case:
 
 def embedding_case() -> Case:
     """PyTorch is timed on the networks alone, and we on the warp, the whitening and the cohort as well."""
-    torch, path = import_torch(), Path(__file__).parent.parent / "crates/ecg-models/weights/embedding.safetensors"
+    torch, path = import_torch(), Path(__file__).parent.parent / "crates/ecg-recognition/weights/embedding.safetensors"
     networks, length = [twin(path, f"member{index}")[0].eval() for index in range(4)], 90
 
     def unit(x: NDArray[Any]) -> NDArray[Any]:
