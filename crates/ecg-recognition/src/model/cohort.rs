@@ -19,6 +19,8 @@ const USUAL_SPREAD: f32 = 0.1;
 const MEASURED: usize = 128;
 /// A normal distribution's 95th percentile lies this many deviations above its median.
 const DEVIATIONS_TO_95TH: f32 = 1.645;
+/// Tells the cohort of the shipped `embedding` model in any file, so that every copy of it gives the same scores.
+const CHECKSUM_OF_EMBEDDING_COHORT: u32 = 3_332_299_880;
 
 pub(crate) struct Cohort {
     /// One row for each person of the training data.
@@ -70,8 +72,8 @@ fn nearest_few(cosines: &mut [f32]) -> f32 {
 }
 
 impl Normaliser {
-    /// What the shipped `embedding` model measures, which would take a tenth of the time of a whole command.
-    pub const OF_EMBEDDING: Self =
+    /// What the cohort of the shipped `embedding` model measures, which would take a tenth of a whole command's time.
+    const OF_EMBEDDING: Self =
         Self { origin: 0.545_410, unit: 0.219_536, look_alike: 2.757_298, farthest_neighbour: -1.483_708 };
 
     pub fn closeness(&self, cosine: f32) -> f32 {
@@ -141,11 +143,6 @@ impl Cohort {
         self.normaliser.get_or_init(|| self.measure())
     }
 
-    /// Spares the cohort from measuring itself.
-    pub fn assume(&self, normaliser: Normaliser) {
-        self.normaliser.get_or_init(|| normaliser);
-    }
-
     fn measure(&self) -> Normaliser {
         let (mut pairs, mut cosines, mut farthest_neighbour) = (Vec::new(), Vec::new(), 1.0);
         let step = self.members.nrows().div_ceil(MEASURED);
@@ -176,7 +173,11 @@ impl Cohort {
     pub fn read(name: &str, file: &ModelFile, divides_by_spread: bool) -> Result<Self, ModelError> {
         let members: Array2<f32> = file.get(name)?;
         check_intact(!members.is_empty(), "the cohort")?;
-        Ok(Self::of(members, divides_by_spread))
+        let mut cohort = Self::of(members, divides_by_spread);
+        if file.checksum_of(|tensor| tensor == name) == CHECKSUM_OF_EMBEDDING_COHORT {
+            cohort.normaliser = Normaliser::OF_EMBEDDING.into();
+        }
+        Ok(cohort)
     }
 }
 
@@ -187,6 +188,7 @@ mod tests {
     #[test]
     fn the_normaliser_that_embedding_assumes_is_the_one_that_it_measures() {
         let file = ModelFile::from_static(include_bytes!("../../weights/embedding.safetensors")).unwrap();
+        assert_eq!(file.checksum_of(|tensor| tensor == "cohort"), CHECKSUM_OF_EMBEDDING_COHORT);
         let [measured, assumed] =
             [Cohort::read("cohort", &file, false).unwrap().measure(), Normaliser::OF_EMBEDDING]
                 .map(|own| [own.origin, own.unit, own.look_alike, own.farthest_neighbour]);

@@ -1,6 +1,5 @@
 //! The weights that are part of the crate.
 
-use super::cohort::Normaliser;
 use super::{Architecture, Recognizer};
 use crate::base::ModelError;
 use crate::base::file::ModelFile;
@@ -52,11 +51,8 @@ impl Recognizer {
 
     /// The shipped `embedding` model: four small networks and the whitened beat, in 3.2 MB.
     pub fn embedding() -> Self {
-        static MODEL: LazyLock<Recognizer> = LazyLock::new(|| {
-            let model = shipped(include_bytes!("../../weights/embedding.safetensors"));
-            model.cohort().assume(Normaliser::OF_EMBEDDING);
-            model
-        });
+        static MODEL: LazyLock<Recognizer> =
+            LazyLock::new(|| shipped(include_bytes!("../../weights/embedding.safetensors")));
         MODEL.clone()
     }
 
@@ -78,6 +74,15 @@ mod tests {
     fn every_shipped_file_has_its_checksum() {
         for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/weights")).unwrap() {
             ModelFile::from_bytes(&std::fs::read(file.unwrap().path()).unwrap()).unwrap();
+        }
+    }
+
+    #[test]
+    fn a_copy_of_a_shipped_model_has_the_same_closeness_to_the_last_digit() {
+        for model in [Recognizer::template(), Recognizer::embedding()] {
+            let copy = Recognizer::from_bytes(&model.to_bytes().unwrap()).unwrap();
+            let [built_in, read] = [model, copy].map(|own| own.cohort().normaliser().closeness(0.9));
+            assert_eq!(built_in, read);
         }
     }
 }
