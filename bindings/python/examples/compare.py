@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.linear_model import LogisticRegression
+from sklearn.neighbors import NearestCentroid
 
 import ecg_biometrics as ecg
 
@@ -29,16 +29,16 @@ shipped = ecg.Classifier("embedding").fit(enrolment, enrolled)
 people = shipped.classes_
 
 features, usable = beats(enrolment)
-regression = LogisticRegression(max_iter=1000).fit(features, np.array(enrolled)[usable])
+centroids = NearestCentroid().fit(features, np.array(enrolled)[usable])
 # A refusal stays NaN, and counts as a miss.
 scores = np.full((len(probes), len(people)), np.nan)
 features, usable = beats(probes)
-scores[np.ix_(usable, np.searchsorted(people, regression.classes_))] = regression.predict_log_proba(features)
+scores[np.ix_(usable, np.searchsorted(people, centroids.classes_))] = centroids.predict_log_proba(features)
 
 comparison = ecg.Comparison(
     {
         "embedding": ecg.ScoreMatrix(shipped.scores(probes), people=people, probes=probed),
-        "regression": ecg.ScoreMatrix(scores, people=people, probes=probed),
+        "centroids": ecg.ScoreMatrix(scores, people=people, probes=probed),
     }
 )
 differences = {" less ".join(pair): figures for pair, figures in comparison.differences().items()}

@@ -95,4 +95,4 @@ def test_a_split_gives_the_commands_figures_and_a_leak_is_refused(command, data,
 def test_the_example_compares_a_model_of_scikit_learn(data):
     example = Path(__file__).parent.parent / "examples/compare.py"
     printed = subprocess.check_output([sys.executable, example, data], text=True)
-    assert "embedding rank1 96.4%" in printed and "regression less embedding rank1 -" in printed
+    assert "embedding rank1 96.4%" in printed and "centroids less embedding rank1 -" in printed
