@@ -97,7 +97,8 @@ def ipp_wavelets(ipp: Ipp, x: Array) -> Case:
     calls, details, samples = [], [], x.astype(np.float32)
     for _ in range(8):
         (state,) = ipp.memory("WTFwdGetSize", IPP_32F, len(low), -1, len(high), -1)
-        approximation, detail = (np.empty(len(samples) // 2, np.float32) for _ in range(2))
+        approximation: NDArray[np.float32] = np.empty(len(samples) // 2, np.float32)
+        detail = np.empty_like(approximation)
         calls.append(ipp.bound("WTFwdInit_32f", state, low, len(low), -1, high, len(high), -1))
         calls.append(ipp.bound("WTFwd_32f", samples, approximation, detail, len(detail), state))
         samples = approximation

@@ -2,7 +2,6 @@
 
 use super::*;
 use serde_json::json;
-use std::process::Stdio;
 
 /// A name that would be markup in a page, and a formula in a spreadsheet.
 const HOSTILE: &str = "=<img src=x onerror=alert(1)>";
@@ -95,6 +94,7 @@ fn an_archive_is_enrolled_audited_corrected_and_enrolled_again() {
 #[test]
 #[cfg(not(feature = "torch"))]
 fn a_manifest_that_is_killed_and_run_again_gives_the_same_findings() {
+    use std::process::Stdio;
     let desk = clinic();
     for row in 0..300 {
         desk.write(&format!("archive/{row}.txt"), &Simulation::person(10 + row / 2).day(row).duration(6.0));
