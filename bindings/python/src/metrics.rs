@@ -8,6 +8,7 @@ use ecg_biometrics::eval::{self, Estimate, Report};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 /// The scores of right and of wrong claims. Higher is more alike, and NaN is a refused attempt.
@@ -66,7 +67,11 @@ impl ScoreMatrix {
                 "there are {rows} rows for {probes} probes; give one for each"
             )));
         }
-        let mut matrix = eval::ScoreMatrix::new(names(people)?);
+        let (people, mut seen) = (names(people)?, HashSet::new());
+        if let Some(twice) = people.iter().find(|&person| !seen.insert(person)) {
+            return Err(bad_argument(format!("{twice} is among the people twice; give one column for each")));
+        }
+        let mut matrix = eval::ScoreMatrix::new(people);
         for (person, row) in probes.iter().zip(scores.rows()) {
             matrix.push(person, row.to_vec()).or_raise()?;
         }

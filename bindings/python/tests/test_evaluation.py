@@ -74,6 +74,8 @@ def test_figures_agree_with_scikit_learn_and_a_method_equals_itself(tmp_path):
     shuffled = ecg.ScoreMatrix(scores[::-1, ::-1], people=people[::-1], probes=probes[::-1])
     comparison = ecg.Comparison({"one": matrix, "the same": shuffled})
     assert comparison.differences() == {("the same", "one"): {"rank1": (0, 0, 0), "eer": (0, 0, 0)}}
+    with pytest.raises(ecg.ArgumentError, match="0 is among the people twice"):
+        ecg.ScoreMatrix(scores, people=people // 2, probes=probes)
     comparison.write_report(tmp_path / "report.html")
     assert "the same" in (tmp_path / "report.html").read_text()
 
