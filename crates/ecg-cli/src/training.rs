@@ -96,23 +96,25 @@ pub fn recognizer(name: &str) -> Result<Recognizer, ModelError> {
 }
 
 /// The shipped models and the five papers'.
-const ALL: [&str; 7] = ["embedding", "template", "ga-bpnn", "wavelet-pair", "gmm-hmm", "mcnn", "omsignal"];
+const ALL_MODELS: [&str; 7] =
+    ["embedding", "template", "ga-bpnn", "wavelet-pair", "gmm-hmm", "mcnn", "omsignal"];
 
 /// The models that some `--model` options name: each a file, a list with commas, or `all`.
 pub fn model_names(given: &[String]) -> Result<Vec<&str>> {
     let listed = given.iter().flat_map(|own| {
         if std::path::Path::new(own).is_file() { vec![&**own] } else { own.split(',').collect() }
     });
-    let names =
-        Vec::from_iter(listed.flat_map(|name| if name == "all" { ALL.into() } else { vec![name.trim()] }));
+    let names = Vec::from_iter(
+        listed.flat_map(|name| if name == "all" { ALL_MODELS.into() } else { vec![name.trim()] }),
+    );
     // A comparison must not fail after its first models have run.
     if let Some(name) =
-        names.iter().find(|name| names.len() > 1 && ALL.contains(name) && is_published_network(name))
+        names.iter().find(|name| names.len() > 1 && ALL_MODELS.contains(name) && is_published_network(name))
         && !cfg!(feature = "torch")
     {
         bail!("{name} needs libtorch; build with the feature `torch`, or name the other models");
     }
-    Ok(if names.is_empty() { vec![ALL[0]] } else { names })
+    Ok(if names.is_empty() { vec![ALL_MODELS[0]] } else { names })
 }
 
 /// Any model by its name, or a model file that enrols new people.

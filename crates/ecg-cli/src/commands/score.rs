@@ -32,7 +32,7 @@ pub fn run(Arguments { files, split, report }: &Arguments, out: &Output) -> Resu
             split.as_ref().map_or_else(|| table.matrix_like(&tables[0]), |split| table.matrix_for(split));
         results.push((file.display().to_string(), matrix.map_err(in_file(file))?));
     }
-    let (comparison, mut page) = (Comparison::new(results)?, Report::new("Scores"));
+    let comparison = Comparison::new(results)?;
     for ((file, table), result) in files.iter().zip(&tables).zip(comparison.methods()) {
         if files.len() > 1 && !out.is_json() {
             out.print(json!(null), format_args!("{}:", result.name()))?;
@@ -41,9 +41,12 @@ pub fn run(Arguments { files, split, report }: &Arguments, out: &Output) -> Resu
     }
     if files.len() > 1 {
         comparing::print(&comparison, out)?;
-        page.add_comparison("Side by side", &comparison)?;
     }
     if let Some(file) = report {
+        let mut page = Report::new("Scores");
+        if files.len() > 1 {
+            page.add_comparison("Side by side", &comparison)?;
+        }
         comparison
             .methods()
             .iter()

@@ -16,12 +16,12 @@ use std::ops::Range;
 const MAX_TERM: f64 = 8192.0;
 /// Vectors of outputs that are computed together. They are a *block* of consecutive outputs in each period of a *group*.
 const SUMS: usize = 12;
-const MAX_WIDE: usize = 2;
+const MAX_VECTORS_PER_BLOCK: usize = 2;
 
 /// The vectors of a block. The wider it is, the fewer loads it takes, and the more of its taps are zero.
 #[inline(always)]
-fn wide<S: Simd, T: Sample>() -> usize {
-    if size_of::<Vector<T, S>>() < LINE { MAX_WIDE } else { 1 }
+fn vectors_per_block<S: Simd, T: Sample>() -> usize {
+    if size_of::<Vector<T, S>>() < LINE { MAX_VECTORS_PER_BLOCK } else { 1 }
 }
 
 /// Changes the sampling rate through a Kaiser-windowed sinc filter, as SciPy's `resample_poly` does.
@@ -151,7 +151,7 @@ impl<T: Sample> Resampler<T> {
 
     #[inline(always)]
     fn block_and_group<S: Simd>(_: S) -> (usize, usize) {
-        (wide::<S, T>() * Vector::<T, S>::LEN, SUMS / wide::<S, T>())
+        (vectors_per_block::<S, T>() * Vector::<T, S>::LEN, SUMS / vectors_per_block::<S, T>())
     }
 
     /// The inputs that so many periods read, up to so many blocks of the last.
@@ -163,7 +163,7 @@ impl<T: Sample> Resampler<T> {
         let len = (samples.len() as u64 * self.up as u64).div_ceil(self.down as u64) as usize;
         // A group needs room for its outputs and a last block, and then for a span at an edge.
         let group_len = self.group * self.up;
-        let room = group_len + MAX_WIDE * MAX_LANES;
+        let room = group_len + MAX_VECTORS_PER_BLOCK * MAX_LANES;
         let span = self.span(self.group, self.offsets.len());
         buffer.clear();
         buffer.reserve(len + room + span);
@@ -182,13 +182,13 @@ impl<T: Sample> Resampler<T> {
     #[inline(always)]
     pub(super) fn run_blocks<S: Simd>(&self, simd: S, blocks: Range<usize>, x: &[T], output: &mut [T]) {
         const INPUTS: usize = 4;
-        let (lanes, block) = (Vector::<T, S>::LEN, wide::<S, T>() * Vector::<T, S>::LEN);
+        let (lanes, block) = (Vector::<T, S>::LEN, vectors_per_block::<S, T>() * Vector::<T, S>::LEN);
         for index in blocks {
             let (taps, x) = (
                 &self.taps[index * self.width * block..][..self.width * block],
                 &x[self.offsets[index]..][..self.width],
             );
-            let mut sums = [[Vector::<T, S>::splat(simd, T::zero()); MAX_WIDE]; INPUTS];
+            let mut sums = [[Vector::<T, S>::splat(simd, T::zero()); MAX_VECTORS_PER_BLOCK]; INPUTS];
             let ((steps, rest), step_taps) = (x.as_chunks::<INPUTS>(), taps.chunks_exact(INPUTS * block));
             for (&x, taps) in rest.iter().zip(step_taps.remainder().chunks_exact(block)) {
                 add_input::<S, T>(simd, x, taps, &mut sums[0]);
@@ -220,7 +220,7 @@ impl<T: Sample> Resampler<T> {
             for (period, input) in inputs[..group].iter_mut().enumerate() {
                 *input = &x[offset + period * down..][..*width];
             }
-            let mut sums = [[Vector::<T, S>::splat(simd, T::zero()); MAX_WIDE]; SUMS];
+            let mut sums = [[Vector::<T, S>::splat(simd, T::zero()); MAX_VECTORS_PER_BLOCK]; SUMS];
             for (k, taps) in (0..*width).zip(taps.chunks_exact(block)) {
                 for period in 0..group {
                     add_input::<S, T>(simd, inputs[period][k], taps, &mut sums[period]);
@@ -228,7 +228,7 @@ impl<T: Sample> Resampler<T> {
             }
             for period in 0..group {
                 let output = &mut output[period * up + index * block..][..block];
-                for i in 0..wide::<S, T>() {
+                for i in 0..vectors_per_block::<S, T>() {
                     sums[period][i].store_slice(&mut output[i * lanes..][..lanes]);
                 }
             }
@@ -238,9 +238,14 @@ impl<T: Sample> Resampler<T> {
 
 /// Adds one input to a block of outputs.
 #[inline(always)]
-fn add_input<S: Simd, T: Sample>(simd: S, input: T, taps: &[T], sums: &mut [Vector<T, S>; MAX_WIDE]) {
+fn add_input<S: Simd, T: Sample>(
+    simd: S,
+    input: T,
+    taps: &[T],
+    sums: &mut [Vector<T, S>; MAX_VECTORS_PER_BLOCK],
+) {
     let (input, lanes) = (Vector::<T, S>::splat(simd, input), Vector::<T, S>::LEN);
-    for (i, sum) in sums[..wide::<S, T>()].iter_mut().enumerate() {
+    for (i, sum) in sums[..vectors_per_block::<S, T>()].iter_mut().enumerate() {
         *sum = input.mul_add(Vector::<T, S>::from_slice(simd, &taps[i * lanes..][..lanes]), *sum);
     }
 }

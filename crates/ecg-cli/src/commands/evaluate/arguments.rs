@@ -4,7 +4,7 @@ use crate::commands::decide::Risk;
 use crate::comparing::read_split;
 use crate::input::{DatasetArguments, Input, People};
 use crate::training::{Options, recognizer};
-use anyhow::Result;
+use anyhow::{Context, Result};
 use ecg_biometrics::prelude::*;
 use ecg_biometrics::{SizeSweep, standard_protocols};
 use std::num::{NonZeroU64, NonZeroUsize};
@@ -118,11 +118,10 @@ impl Arguments {
     }
 
     pub fn load(&self, dataset: &Dataset, protocol: Option<&Protocol>, input: &Input) -> Result<Experiment> {
-        let load = |dataset: &Dataset| match protocol {
-            Some(protocol) => anyhow::Ok(Experiment::load(dataset, protocol)?),
-            None => {
-                Ok(Experiment::from_split(dataset, &read_split(&self.split.clone().unwrap_or_default())?)?)
-            }
+        let split = self.split.as_deref().map(read_split).transpose()?;
+        let load = |dataset: &Dataset| match &split {
+            Some(split) => anyhow::Ok(Experiment::from_split(dataset, split)?),
+            None => Ok(Experiment::load(dataset, protocol.context("give --protocol or --split")?)?),
         };
         if self.probe_leads.is_empty() {
             return load(dataset);

@@ -116,12 +116,8 @@ pub fn run(arguments: &Arguments, input: &Input, out: &Output) -> Result<Status>
             });
             let (experiment, title) =
                 (arguments.shape(loaded.clone(), seed)?, format!("{} {protocol}", dataset.kind()));
-            Run { experiment, title, seed, settings, warning: warning.clone() }.all(
-                arguments,
-                &models,
-                &mut report,
-                out,
-            )?;
+            let run = Run { experiment, title, seed, settings, warning: warning.clone() };
+            run.measure_all(arguments, &models, &mut report, out)?;
         }
     }
     write(&arguments.report, || report.to_html()).map(|()| Status::Success)
@@ -137,7 +133,13 @@ fn by_size_title(arguments: &Arguments) -> String {
 
 impl Run {
     /// Measures every model, prints the results, and adds them to the report.
-    fn all(&self, arguments: &Arguments, models: &[Chosen], report: &mut Report, out: &Output) -> Result<()> {
+    fn measure_all(
+        &self,
+        arguments: &Arguments,
+        models: &[Chosen],
+        report: &mut Report,
+        out: &Output,
+    ) -> Result<()> {
         let split = self.experiment.split().context("the experiment has no split")?;
         write(&arguments.write_split, || split.to_csv())?;
         // A bad table is found before any model is trained.
@@ -158,8 +160,10 @@ impl Run {
         if outcomes.len() > 1 {
             let comparison = Comparison::new(outcomes.iter().map(|own| (&own.label, own.matrix.clone())))?;
             comparing::print(&comparison, out)?;
-            report
-                .add_comparison(&format!("{}, seed {}: side by side", self.title, self.seed), &comparison)?;
+            if arguments.report.is_some() {
+                let heading = format!("{}, seed {}: side by side", self.title, self.seed);
+                report.add_comparison(&heading, &comparison)?;
+            }
         }
         for Outcome { heading, settings, matrix, by_size, .. } in
             outcomes.iter().filter(|_| arguments.report.is_some())
